@@ -1,0 +1,39 @@
+# Sourced by the scripts at the root. Sets JAVA_HOME to a JDK 25 or later, or ends the script.
+# Starts no process where it can help it: the launcher pays for this on every run.
+
+is_jdk_25() {
+  local line
+  [[ -x $1/bin/javac && -r $1/release ]] || return 1
+  while read -r line; do
+    if [[ $line =~ ^JAVA_VERSION=\"([0-9]+) ]]; then
+      ((BASH_REMATCH[1] >= 25))
+      return
+    fi
+  done <"$1/release"
+  return 1
+}
+
+find_jdk() {
+  local home
+  is_jdk_25 "${JAVA_HOME:-}" && return
+  for home in /usr/lib/jvm/* /usr/lib64/jvm/* /usr/java/* /opt/java/* /opt/*jdk* \
+    "${HOME:-}"/.sdkman/candidates/java/* "${HOME:-}"/.jdks/*; do
+    is_jdk_25 "$home" && JAVA_HOME=$home && return
+  done
+  if home=$(command -v javac) && home=$(readlink -f "$home") && is_jdk_25 "${home%/bin/javac}"; then
+    JAVA_HOME=${home%/bin/javac}
+    return
+  fi
+  echo "${0##*/}: needs a JDK 25 or later: install one (openjdk-25-jdk, or Temurin 25), or point JAVA_HOME at it" >&2
+  exit 1
+}
+
+maven() {
+  command -v mvn >/dev/null || {
+    echo "${0##*/}: needs Maven 3.8 or later: install the package maven" >&2
+    exit 1
+  }
+  (cd "$root" && JAVA_HOME=$JAVA_HOME mvn --batch-mode --no-transfer-progress "$@")
+}
+
+find_jdk

@@ -1,0 +1,53 @@
+# Sourced by ./dev and .ci/run. Gets Debian packages, from the mirror that this machine's apt uses.
+
+# need_tools COMMAND:PACKAGE... installs the packages whose commands are missing.
+need_tools() {
+  local pair missing=() sudo=()
+  for pair; do
+    command -v "${pair%%:*}" >/dev/null || missing+=("${pair#*:}")
+  done
+  ((${#missing[@]})) || return 0
+  command -v apt-get >/dev/null || {
+    echo "install these packages first: ${missing[*]}" >&2
+    return 1
+  }
+  ((EUID == 0)) || sudo=(sudo)
+  # One unreachable source must not stop the install; a package that is really missing will.
+  "${sudo[@]}" apt-get -qq update || true
+  "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq install -y --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# unpack_packages SUITE ARCH FOLDER PACKAGE... unpacks packages of any suite and CPU, without their
+# dependencies and without touching the system.
+unpack_packages() {
+  local suite=$1 arch=$2 folder=$3 apt=$root/.cache/apt/$1-$2 mirror deb
+  shift 3
+  [[ -f $folder/.packages && $(<"$folder/.packages") == "$suite $*" ]] && return
+  mirror=$(apt-get indextargets --no-release-info --format '$(REPO_URI)' | grep -m1 '/debian/$' || true)
+  [[ $mirror ]] || {
+    echo "apt is not set up with a Debian mirror, which is where these come from: $*" >&2
+    return 1
+  }
+  rm -rf "$apt" "$folder"
+  mkdir -p "$apt"/{lists/partial,cache/archives/partial,parts,debs} "$folder"
+  : >"$apt/status"
+  echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $suite main" >"$apt/sources.list"
+  cat >"$apt/apt.conf" <<CONF
+Dir::Etc::sourcelist "$apt/sources.list";
+Dir::Etc::sourceparts "$apt/parts";
+Dir::State::lists "$apt/lists";
+Dir::State::status "$apt/status";
+Dir::Cache "$apt/cache";
+APT::Architecture "$arch";
+APT::Sandbox::User "$(id -un)";
+Acquire::Languages "none";
+#clear APT::Architectures;
+#clear APT::Update::Post-Invoke;
+#clear APT::Update::Post-Invoke-Success;
+CONF
+  apt-get -qq -c "$apt/apt.conf" update
+  (cd "$apt/debs" && apt-get -qq -c "$apt/apt.conf" download "$@")
+  for deb in "$apt"/debs/*.deb; do dpkg-deb -x "$deb" "$folder"; done
+  rm -rf "$apt"
+  echo "$suite $*" >"$folder/.packages"
+}
