@@ -1,0 +1,231 @@
+package dev.ferrule.generator;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+
+/** Writes each function's descriptor and downcall, and the two ways in: raw, and the back end. */
+final class CallWriter {
+    private static final String INTERNAL = "dev.ferrule.posix.internal";
+
+    private final Output output;
+    private final List<Signature> functions = new ArrayList<>();
+
+    CallWriter(Output output) {
+        this.output = output;
+    }
+
+    void write(List<Facts> all) {
+        Map<String, Integer> overloads = new HashMap<>();
+        for (Facts facts : all) {
+            for (Prototype function : facts.list().functions) {
+                int nth = overloads.merge(function.name(), 1, Integer::sum);
+                String id = Output.upperCamel(function.name()) + (nth == 1 ? "" : "_" + nth);
+                functions.add(new Signature(id, function, facts));
+            }
+        }
+        Facts numbers =
+                all.stream()
+                        .filter(facts -> facts.list().className.equals("SyscallNumbers"))
+                        .findAny()
+                        .orElseThrow();
+        output.add(
+                Output.TABLES,
+                "Functions",
+                """
+                /** The C functions, each checked against its prototype in the headers. */
+                public final class Functions {
+                    /** How many segments a vectored call can keep alive besides its own arguments. */
+                    public static final int PINS = %d;
+
+                    private Functions() {}
+                %s}
+                """
+                        .formatted(
+                                Signature.PINS, each(function -> descriptor(function, numbers))));
+        output.add(
+                INTERNAL,
+                "Downcalls",
+                """
+                /** A class for each function, so that each is linked on first use. One attempt; the result or -errno. */
+                public final class Downcalls {
+                    private Downcalls() {}
+                %s}
+                """
+                        .formatted(each(CallWriter::downcall)));
+        output.add(
+                INTERNAL,
+                "LibcBackend",
+                """
+                /** What each call of the {@link Backend} does unless a platform overrides it: the C function, repeated on EINTR. */
+                public abstract class LibcBackend {
+                    protected LibcBackend() {}
+                %s}
+                """
+                        .formatted(each(CallWriter::backend)));
+        output.add(
+                "dev.ferrule.posix.raw",
+                "Libc",
+                """
+                /**
+                 * The C library's functions, with C's arguments. Each returns its result, or {@code -errno}; none
+                 * throws for an error of the system, repeats a call or allocates. The
+                 * {@linkplain dev.ferrule.posix.raw package} gives the rules in full.
+                 *
+                 * <p>Nothing is checked: as in C, a wrong pointer or length can crash the process.
+                 */
+                public final class Libc {
+                    private Libc() {}
+                %s}
+                """
+                        .formatted(each(CallWriter::raw)));
+    }
+
+    private String each(Function<Signature, String> writer) {
+        return functions.stream()
+                .map(writer)
+                .filter(text -> !text.isEmpty())
+                .map(text -> "\n" + text.indent(4).replaceAll("(?m) +$", ""))
+                .collect(Collectors.joining());
+    }
+
+    private static String descriptor(Signature function, Facts numbers) {
+        Prototype c = function.c();
+        return """
+        /** {@code %s} */
+        public static CFunction for%s() {
+            return new CFunction(
+                    "%s", %s,
+                    /* firstVariadic= */ %d, /* setsErrno= */ %b, /* pins= */ %d, /* inLibc= */ %b, /* syscall= */ %s);
+        }
+        """
+                .formatted(
+                        c.declaration(c.name()),
+                        function.id(),
+                        c.name(),
+                        function.descriptor(),
+                        c.firstVariadic(),
+                        function.setsErrno(),
+                        function.pins(),
+                        !c.is("kernel"),
+                        c.syscall().map(name -> numbers.java("int", "__NR_" + name)).orElse("-1"));
+    }
+
+    private static String downcall(Signature function) {
+        return """
+        public static final class %1$s {
+            private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.for%1$s());
+
+            public static long call(%2$s) {
+                if (HANDLE == null) {
+                    return -Errnos.ENOSYS;
+                }
+                try {
+        %3$s        } catch (Throwable thrown) {
+                    throw Linkage.rethrow(thrown);
+                }
+            }
+
+            private %1$s() {}
+        }
+        """
+                .formatted(
+                        function.id(),
+                        function.parameters("Scratch scratch"),
+                        convention(function).indent(12));
+    }
+
+    /** Turns the function's own way of failing into the result or -errno. */
+    private static String convention(Signature function) {
+        String call = function.invocation();
+        Prototype c = function.c();
+        if (c.isVoid()) {
+            return call + ";\nreturn 0;";
+        }
+        if (c.is("returns-error")) {
+            return "return -" + call + ";";
+        }
+        if (c.is("infallible")) {
+            return function.returnsUnsignedInt()
+                    ? "return Integer.toUnsignedLong(" + call + ");"
+                    : "return " + call + ";";
+        }
+        String failed = function.returnsPointer() ? "0" : "-1";
+        if (!c.is("ambiguous")) {
+            return "long result = %s;\nreturn result == %s ? -scratch.errno() : result;"
+                    .formatted(call, failed);
+        }
+        return """
+        long result;
+        int previous;
+        int errno = 0;
+        do {
+            previous = errno;
+            Linkage.clearErrno(scratch);
+            result = %s;
+            errno = result == %s ? scratch.errno() : 0;
+        } while (Linkage.isUnconfirmed(errno, previous));
+        %s\
+        """
+                .formatted(
+                        call,
+                        failed,
+                        function.hasOutArgument()
+                                ? "out.set(ValueLayout.JAVA_LONG_UNALIGNED, 0, result);\nreturn -errno;"
+                                : "return errno == 0 ? result : -errno;");
+    }
+
+    private static String backend(Signature function) {
+        String call = "Downcalls.%s.call(%s)".formatted(function.id(), function.arguments());
+        boolean repeats =
+                !function.c().is("once")
+                        && !function.c().is("infallible")
+                        && !function.c().isVoid();
+        String body =
+                repeats
+                        ? """
+                        long result;
+                        do {
+                            result = %s;
+                        } while (result == -Errnos.EINTR);
+                        return result;\
+                        """
+                                .formatted(call)
+                        : "return " + call + ";";
+        return "public long %s(%s) {\n%s}\n"
+                .formatted(
+                        function.method(), function.parameters("Scratch scratch"), body.indent(4));
+    }
+
+    private static String raw(Signature function) {
+        Prototype c = function.c();
+        if (c.is("kernel") || c.is("hidden")) {
+            return "";
+        }
+        String note = "";
+        if (function.hasOutArgument()) {
+            note =
+                    " Returns 0 and stores the value, which may be -1, in {@code out} as a {@code long}.";
+        } else if (function.returnsPointer()) {
+            note = " Returns the address" + (c.is("ambiguous") ? ", or 0 at the end." : ".");
+        }
+        return """
+        /** Calls {@code %s}.%s */
+        public static long %s(%s) {
+            try (Scratch scratch = Scratch.open()) {
+                return Downcalls.%s.call(%s);
+            }
+        }
+        """
+                .formatted(
+                        c.declaration(c.name()),
+                        note,
+                        function.method(),
+                        function.parameters(),
+                        function.id(),
+                        function.arguments());
+    }
+}

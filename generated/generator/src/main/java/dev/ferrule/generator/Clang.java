@@ -1,0 +1,93 @@
+package dev.ferrule.generator;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Asks clang about a target's headers. Nothing is run on the target. */
+final class Clang {
+    static final String GLIBC = "gnu";
+    static final String MUSL = "musl";
+
+    private static final Pattern ANSWER =
+            Pattern.compile("@fact(\\d+)\\(\\)[^{]*\\{\\s*ret i64 (-?\\d+)");
+    private static final Pattern MACRO = Pattern.compile("(?m)^#define (\\w+) (.*)$");
+
+    private final Path headers;
+
+    Clang(Path headers) {
+        this.headers = headers;
+    }
+
+    /** Returns the value of each C expression, which the optimizer must be able to fold. */
+    Map<String, Long> evaluate(Cpu cpu, String libc, List<String> includes, List<String> questions)
+            throws IOException, InterruptedException {
+        var source = new StringBuilder();
+        for (int i = 0; i < questions.size(); i++) {
+            source.append(
+                    "long long fact%d(void) { return (long long) (%s); }\n"
+                            .formatted(i, questions.get(i)));
+        }
+        Matcher answer =
+                ANSWER.matcher(run(cpu, libc, includes, source.toString(), "-S", "-emit-llvm"));
+        Map<String, Long> answers = new LinkedHashMap<>();
+        while (answer.find()) {
+            answers.put(
+                    questions.get(Integer.parseInt(answer.group(1))),
+                    Long.parseLong(answer.group(2)));
+        }
+        for (String question : questions) {
+            if (!answers.containsKey(question)) {
+                throw new Failure(question + " is not a constant on " + cpu.triple(libc));
+            }
+        }
+        return answers;
+    }
+
+    /** Returns the text of each macro whose name matches. */
+    Map<String, String> macros(Cpu cpu, List<String> includes, String namePattern)
+            throws IOException, InterruptedException {
+        Map<String, String> macros = new TreeMap<>();
+        Matcher macro = MACRO.matcher(run(cpu, GLIBC, includes, "", "-E", "-dM"));
+        while (macro.find()) {
+            if (macro.group(1).matches(namePattern)) {
+                macros.put(macro.group(1), macro.group(2));
+            }
+        }
+        return macros;
+    }
+
+    private String run(Cpu cpu, String libc, List<String> includes, String body, String... mode)
+            throws IOException, InterruptedException {
+        Path include = headers.resolve(cpu.debianName).resolve("usr/include");
+        List<String> command = new ArrayList<>(List.of("clang-19", "--target=" + cpu.triple(libc)));
+        command.addAll(List.of("-nostdlibinc", "-D_GNU_SOURCE", "-O2", "-w", "-xc", "-", "-o-"));
+        // musl comes first; the other two folders then supply the kernel's headers.
+        for (String folder : List.of(cpu.triple(libc), cpu.triple(GLIBC), "")) {
+            command.add("-isystem" + include.resolve(folder));
+        }
+        command.addAll(List.of(mode));
+        Process clang =
+                new ProcessBuilder(command).redirectError(ProcessBuilder.Redirect.INHERIT).start();
+        try (OutputStream in = clang.getOutputStream()) {
+            for (String header : includes) {
+                in.write(("#include <" + header + ">\n").getBytes(UTF_8));
+            }
+            in.write(body.getBytes(UTF_8));
+        }
+        String out = new String(clang.getInputStream().readAllBytes(), UTF_8);
+        if (clang.waitFor() != 0) {
+            throw new Failure("clang rejected " + includes + " for " + cpu.triple(libc));
+        }
+        return out;
+    }
+}

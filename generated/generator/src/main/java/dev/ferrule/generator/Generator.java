@@ -1,0 +1,48 @@
+package dev.ferrule.generator;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** The command: {@code Generator ROOT [--check]}. */
+public final class Generator {
+    private Generator() {}
+
+    public static void main(String[] args) throws IOException, InterruptedException {
+        boolean check = args.length == 2 && args[1].equals("--check");
+        try {
+            if (args.length != (check ? 2 : 1)) {
+                throw new Failure("usage: ./dev generate [--check]");
+            }
+            Output output = generate(Path.of(args[0]));
+            if (check) {
+                output.check();
+            } else {
+                output.write();
+            }
+        } catch (Failure e) {
+            System.err.println("generate: " + e.getMessage());
+            System.exit(1);
+        }
+    }
+
+    private static Output generate(Path root) throws IOException, InterruptedException {
+        List<Path> lists;
+        try (Stream<Path> files = Files.list(root.resolve("generated/symbols"))) {
+            lists = files.filter(file -> file.toString().endsWith(".txt")).sorted().toList();
+        }
+        var survey = new Survey(new Clang(root.resolve(".cache/headers")));
+        List<Facts> facts = new ArrayList<>();
+        for (Path list : lists) {
+            facts.add(survey.of(SymbolList.read(list)));
+        }
+        var output = new Output(root);
+        new TableWriter(output).write(facts);
+        new StructWriter(output).write(facts);
+        new CallWriter(output).write(facts);
+        return output;
+    }
+}

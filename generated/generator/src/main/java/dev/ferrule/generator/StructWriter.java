@@ -1,0 +1,109 @@
+package dev.ferrule.generator;
+
+import dev.ferrule.generator.SymbolList.Field;
+import dev.ferrule.generator.SymbolList.Struct;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Writes a class for each struct: its size, offsets, accessors and layout. */
+final class StructWriter {
+    private final Output output;
+
+    StructWriter(Output output) {
+        this.output = output;
+    }
+
+    void write(List<Facts> all) {
+        var cases = new StringBuilder();
+        for (Facts facts : all) {
+            for (Struct struct : facts.list().structs) {
+                String name = Output.upperCamel(struct.name()) + "Struct";
+                struct(name, struct, facts);
+                cases.append(
+                        "            case \"%s\" -> Optional.of(%s.layout());\n"
+                                .formatted(struct.name(), name));
+            }
+        }
+        output.add(
+                Output.TABLES,
+                "Structs",
+                """
+                /** The structs, for look-up by name. */
+                public final class Structs {
+                    private Structs() {}
+
+                    public static Optional<StructLayout> find(String name) {
+                        return switch (name) {
+                %s            default -> Optional.empty();
+                        };
+                    }
+                }
+                """
+                        .formatted(cases));
+    }
+
+    private void struct(String name, Struct struct, Facts facts) {
+        var members = new StringBuilder();
+        List<String> layout = new ArrayList<>();
+        for (Field field : struct.fields()) {
+            String member = Question.member(struct, field);
+            String size = field.isTail() ? "0" : facts.java("int", Question.size(member));
+            members.append(
+                    """
+
+                        public static final int %1$s$OFFSET = %2$s;
+                        public static final int %1$s$SIZE = %3$s;
+                    """
+                            .formatted(
+                                    field.name(),
+                                    facts.java("int", Question.offset(struct, field)),
+                                    size));
+            if (field.isScalar()) {
+                members.append(
+                        accessors(field.name(), facts.common(Question.isSigned(member)) == 1));
+            }
+            layout.add(
+                    "Members.%2$s(\"%1$s\", %1$s$OFFSET, %1$s$SIZE)"
+                            .formatted(field.name(), field.isScalar() ? "scalar" : "bytes"));
+        }
+        output.add(
+                Output.TABLES,
+                name,
+                """
+                /** {@code %1$s}. Accessors take the offset at which the struct starts. */
+                public final class %2$s {
+                    public static final int SIZE = %3$s;
+                    public static final int ALIGNMENT = %4$s;
+                %5$s
+                    public static StructLayout layout() {
+                        return Members.struct("%6$s", SIZE, ALIGNMENT,
+                                %7$s);
+                    }
+
+                    private %2$s() {}
+                }
+                """
+                        .formatted(
+                                struct.cType(),
+                                name,
+                                facts.java("int", Question.size(struct.cType())),
+                                facts.java("int", Question.alignment(struct)),
+                                members,
+                                struct.name(),
+                                String.join(",\n                ", layout)));
+    }
+
+    private static String accessors(String field, boolean signed) {
+        return """
+
+            public static long %1$s(MemorySegment memory, long at) {
+                return Members.%2$s(memory, at + %1$s$OFFSET, %1$s$SIZE);
+            }
+
+            public static void %1$s(MemorySegment memory, long at, long value) {
+                Members.set(memory, at + %1$s$OFFSET, %1$s$SIZE, value);
+            }
+        """
+                .formatted(field, signed ? "signed" : "unsigned");
+    }
+}

@@ -1,0 +1,90 @@
+package dev.ferrule.generator;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+
+/** One file of {@code generated/symbols}. {@code docs/architecture.md} gives the format. */
+final class SymbolList {
+    record Constant(String type, String name, String expression) {}
+
+    record Struct(String name, List<Field> fields) {
+        String cType() {
+            return "struct " + name;
+        }
+    }
+
+    /**
+     * A member as listed: {@code a}, {@code a.b}, the array {@code a[n]} or the tail {@code a[]}.
+     */
+    record Field(String listed) {
+        String path() {
+            return listed.replaceFirst("\\[n?]$", "");
+        }
+
+        String name() {
+            return path().replace('.', '_');
+        }
+
+        boolean isScalar() {
+            return !listed.endsWith("]");
+        }
+
+        boolean isTail() {
+            return listed.endsWith("[]");
+        }
+    }
+
+    final List<String> includes = new ArrayList<>();
+    final List<String> macroPatterns = new ArrayList<>();
+    final List<Constant> constants = new ArrayList<>();
+    final List<Struct> structs = new ArrayList<>();
+    final List<Prototype> functions = new ArrayList<>();
+    String className = "";
+
+    static SymbolList read(Path file) throws IOException {
+        var list = new SymbolList();
+        String text = Files.readString(file).replaceAll("(?m)^#.*\\R", "").replaceAll("\\R +", " ");
+        for (String line : text.lines().filter(line -> !line.isBlank()).toList()) {
+            try {
+                list.add(line.strip());
+            } catch (Failure e) {
+                throw new Failure(file.getFileName() + ": " + e.getMessage() + ": " + line);
+            }
+        }
+        if (list.className.isEmpty()
+                != (list.constants.isEmpty() && list.macroPatterns.isEmpty())) {
+            throw new Failure(file.getFileName() + ": constants and a class line go together");
+        }
+        return list;
+    }
+
+    private void add(String line) {
+        List<String> words = List.of(line.split("\\s+", -1));
+        List<String> rest = words.subList(1, words.size());
+        if (rest.isEmpty()) {
+            throw new Failure("a keyword alone");
+        }
+        switch (words.getFirst()) {
+            case "class" -> className = rest.getFirst();
+            case "include" -> includes.addAll(rest);
+            case "macros" -> macroPatterns.addAll(rest);
+            case "int", "long" -> {
+                for (String word : rest) {
+                    String[] sides = word.split("=", 2);
+                    constants.add(
+                            new Constant(words.getFirst(), sides[0], sides[sides.length - 1]));
+                }
+            }
+            case "struct" ->
+                    structs.add(
+                            new Struct(
+                                    rest.getFirst(),
+                                    rest.stream().skip(1).map(Field::new).toList()));
+            case "function" -> functions.add(Prototype.parse(String.join(" ", rest)));
+            default -> throw new Failure("unknown keyword");
+        }
+    }
+}
