@@ -1,0 +1,157 @@
+package dev.ferrule.posix.fs;
+
+import static dev.ferrule.generated.Errnos.ESTALE;
+
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.internal.Descriptor;
+import dev.ferrule.posix.io.Fd;
+import dev.ferrule.posix.io.OpenFlags;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The directories that a {@link Walk} is inside, each with its unvisited entries. */
+final class DirStack implements AutoCloseable {
+    /** How many of the nearest ancestors stay open. */
+    private static final int KEPT_OPEN = 16;
+
+    private static final OpenFlags NO_LINKS = Opening.LISTING.or(OpenFlags.NOFOLLOW);
+
+    private static final class Level {
+        final String name;
+        final List<DirEntry> batch = new ArrayList<>();
+        Dir dir;
+        int next;
+        boolean fullyRead;
+
+        /** Who it was, while it is closed. */
+        @Nullable Stat identity;
+
+        Level(String name, Dir dir) {
+            this.name = name;
+            this.dir = dir;
+        }
+    }
+
+    private final Fd base;
+    private final List<Level> levels = new ArrayList<>();
+    private int batchSize = 1024;
+    private Walk.@Nullable Arranger arranger;
+
+    DirStack(Fd base) {
+        this.base = base;
+    }
+
+    void arrange(int batchSize, Walk.Arranger arranger) {
+        this.batchSize = batchSize;
+        this.arranger = arranger;
+    }
+
+    int depth() {
+        return levels.size();
+    }
+
+    Fd top() {
+        return levels.isEmpty() ? base : levels.getLast().dir.fd();
+    }
+
+    String topName() {
+        return levels.getLast().name;
+    }
+
+    String path(String prefix, String name) {
+        var path = new StringBuilder(prefix);
+        for (Level level : levels) {
+            path.append(level.name).append(level.name.endsWith("/") ? "" : "/");
+        }
+        return path.append(name).toString();
+    }
+
+    void push(String name) throws ErrnoException {
+        if (levels.size() > KEPT_OPEN) {
+            evict(levels.get(levels.size() - KEPT_OPEN - 1));
+        }
+        levels.add(new Level(name, new Dir(Fs.openat(top(), name, NO_LINKS))));
+    }
+
+    /**
+     * One that is still being read stays open, since not every file system can resume a listing on
+     * a new descriptor. It takes a full batch of entries to cost a descriptor that way.
+     */
+    private static void evict(Level level) throws ErrnoException {
+        if (level.fullyRead && level.identity == null) {
+            level.identity = Fs.fstat(level.dir.fd());
+            level.dir.close();
+        }
+    }
+
+    void pop() throws ErrnoException {
+        try (Dir child = levels.removeLast().dir) {
+            Level parent = levels.isEmpty() ? null : levels.getLast();
+            if (parent != null && parent.identity != null) {
+                parent.dir = new Dir(reopenParent(child.fd(), parent.identity));
+                parent.identity = null;
+            }
+        }
+    }
+
+    private static Fd reopenParent(Fd child, Stat identity) throws ErrnoException {
+        Fd parent;
+        try {
+            parent = Fs.openat(child, "..", NO_LINKS);
+        } catch (ErrnoException.FileNotFound e) {
+            throw ErrnoException.of(e.call(), ESTALE);
+        }
+        try {
+            if (!Fs.fstat(parent).isSameFile(identity)) {
+                throw ErrnoException.of("openat", ESTALE);
+            }
+            return parent;
+        } catch (ErrnoException e) {
+            Descriptor.closeAfter(e, parent);
+            throw e;
+        }
+    }
+
+    /** Returns the top directory's next entry, or null. */
+    @Nullable DirEntry read() throws ErrnoException {
+        Level level = levels.getLast();
+        while (level.next == level.batch.size()) {
+            if (level.fullyRead) {
+                return null;
+            }
+            refill(level);
+        }
+        return level.batch.get(level.next++);
+    }
+
+    private void refill(Level level) throws ErrnoException {
+        level.batch.clear();
+        level.next = 0;
+        while (!level.fullyRead && level.batch.size() < batchSize) {
+            DirEntry entry = level.dir.readdir();
+            level.fullyRead = entry == null;
+            if (entry != null) {
+                level.batch.add(entry);
+            }
+        }
+        if (arranger != null) {
+            arranger.arrange(level.dir.fd(), level.batch);
+        }
+    }
+
+    @Override
+    public void close() throws ErrnoException {
+        ErrnoException failure = null;
+        while (!levels.isEmpty()) {
+            try {
+                levels.removeLast().dir.close();
+            } catch (ErrnoException e) {
+                failure = e;
+            }
+        }
+        if (failure != null) {
+            throw failure;
+        }
+    }
+}

@@ -1,0 +1,24 @@
+package dev.ferrule.posix.internal;
+
+import dev.ferrule.posix.Errno;
+import dev.ferrule.posix.ErrnoException;
+
+/**
+ * The seam between the typed API and a platform. The typed API calls nothing else.
+ *
+ * <p>It is the C library's interface: descriptors are ints, paths are terminated bytes, structs are
+ * those of the platform's generated table, and a failure is the negated error code. A POSIX system
+ * inherits nearly all of it. A system without such a library overrides the calls that it can do,
+ * and the rest answer {@code ENOSYS}.
+ */
+public abstract class Backend extends LibcBackend {
+    protected Backend() {}
+
+    /** Names an error code. A system with codes of its own maps them here. */
+    public Errno errno(int code) {
+        return Errno.of(code);
+    }
+
+    /** Returns the path by which the system knows an open file. It may no longer lead there. */
+    public abstract String pathOf(Scratch scratch, String call, int fd) throws ErrnoException;
+}

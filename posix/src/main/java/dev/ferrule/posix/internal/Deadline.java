@@ -1,0 +1,26 @@
+package dev.ferrule.posix.internal;
+
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+
+/** A point on {@link System#nanoTime}'s scale, so that a repeated wait gets only the time left. */
+public final class Deadline {
+    /** About 146 years: further would overflow. */
+    private static final long LONGEST = Long.MAX_VALUE / 2;
+
+    private Deadline() {}
+
+    /** A timeout of zero or less has already passed. */
+    public static long after(Duration timeout) {
+        return System.nanoTime() + Math.clamp(TimeUnit.NANOSECONDS.convert(timeout), 0, LONGEST);
+    }
+
+    public static long nanosLeft(long deadline) {
+        return Math.max(0, deadline - System.nanoTime());
+    }
+
+    /** Rounds up, so that a wait never ends early. */
+    public static int millisLeft(long deadline) {
+        return (int) Math.min(Math.ceilDiv(nanosLeft(deadline), 1_000_000), Integer.MAX_VALUE);
+    }
+}

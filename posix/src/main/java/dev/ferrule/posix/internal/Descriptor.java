@@ -1,0 +1,192 @@
+package dev.ferrule.posix.internal;
+
+import static dev.ferrule.generated.Errnos.EBADF;
+import static dev.ferrule.generated.Errnos.EBUSY;
+import static dev.ferrule.generated.Errnos.EINTR;
+import static dev.ferrule.posix.internal.Platform.OS;
+
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.io.Fd;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.channels.SeekableByteChannel;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The one kind of {@link Fd}. It counts the calls under way, and the number goes back to the kernel
+ * only when it is closed and the count is zero, so no call can meet a reused number.
+ */
+public final class Descriptor implements Fd {
+    private static final int CLOSED = 1;
+    private static final int BORROWED = 2;
+    private static final int PERMANENT = 4;
+
+    /** The rest of the state counts holds, in this unit. */
+    private static final int HOLD = 8;
+
+    private static final VarHandle STATE =
+            Fields.handle(MethodHandles.lookup(), "state", int.class);
+
+    private final int number;
+    private volatile int state;
+
+    /** The timed waits that closing must end. Changed only under this object's lock. */
+    private volatile @Nullable List<Runnable> waiters;
+
+    private Descriptor(int number, int state) {
+        this.number = number;
+        STATE.setRelease(this, state);
+        // Even a thread that gets this object through a race must not take a borrowed one for
+        // owned.
+        VarHandle.storeStoreFence();
+    }
+
+    /** Owns a number that a back end returned. */
+    public static Fd owned(long number) {
+        return new Descriptor((int) number, 0);
+    }
+
+    public static Fd borrowed(int number) {
+        return new Descriptor(number, BORROWED);
+    }
+
+    /** Stands for a number that is never closed, and so needs no counting. */
+    public static Fd permanent(int number) {
+        return new Descriptor(number, BORROWED | PERMANENT);
+    }
+
+    boolean isPermanent() {
+        return (state & PERMANENT) != 0;
+    }
+
+    /** Returns the number, which stays this file's until {@link #releaseHold}. */
+    int acquire(String call) throws ErrnoException {
+        int seen = state;
+        while ((seen & (CLOSED | PERMANENT)) == 0) {
+            int witness = (int) STATE.compareAndExchange(this, seen, seen + HOLD);
+            if (witness == seen) {
+                return number;
+            }
+            seen = witness;
+        }
+        if ((seen & CLOSED) != 0) {
+            throw ErrnoException.of(call, EBADF);
+        }
+        return number;
+    }
+
+    void releaseHold() {
+        if (!isPermanent() && (int) STATE.getAndAdd(this, -HOLD) == (CLOSED | HOLD)) {
+            // The closer has long returned, and this call's own result must not be lost to an
+            // error.
+            closeNumber();
+        }
+    }
+
+    @Override
+    public void close() throws ErrnoException {
+        if (isPermanent()) {
+            return;
+        }
+        int before = (int) STATE.getAndBitwiseOr(this, CLOSED);
+        if (before == 0) {
+            Errors.check("close", closeNumber());
+        } else if (waiters != null) {
+            wakeWaiters();
+        }
+    }
+
+    private long closeNumber() {
+        try (Scratch scratch = Scratch.open()) {
+            long result = OS.close(scratch, number);
+            // The number is free even then, and may already be another file's.
+            return result == -EINTR ? 0 : result;
+        }
+    }
+
+    /** Closes after a failure, which stays the one to report. */
+    public static void closeAfter(Throwable failure, AutoCloseable resource) {
+        try {
+            resource.close();
+        } catch (Exception e) {
+            failure.addSuppressed(e);
+        }
+    }
+
+    @Override
+    public int release() throws ErrnoException {
+        if (isPermanent()) {
+            return number;
+        }
+        int idle = state & BORROWED;
+        int seen = (int) STATE.compareAndExchange(this, idle, idle | CLOSED);
+        if (seen != idle) {
+            throw ErrnoException.of("release", (seen & CLOSED) != 0 ? EBADF : EBUSY);
+        }
+        return number;
+    }
+
+    @Override
+    public boolean isOpen() {
+        return (state & CLOSED) == 0;
+    }
+
+    @Override
+    public <T extends @Nullable Object, X extends Exception> T withNumber(
+            NumberFunction<T, X> function) throws ErrnoException, X {
+        int held = acquire("withNumber");
+        try {
+            return function.apply(held);
+        } finally {
+            releaseHold();
+        }
+    }
+
+    @Override
+    public int number() {
+        return isOpen() ? number : -1;
+    }
+
+    /** The caller must look at {@link #isOpen} afterwards: a close just before has woken nobody. */
+    synchronized void addWaiter(Runnable wake) {
+        List<Runnable> list = waiters == null ? new ArrayList<>() : waiters;
+        list.add(wake);
+        waiters = list;
+    }
+
+    synchronized void removeWaiter(Runnable wake) {
+        if (waiters != null) {
+            waiters.remove(wake);
+        }
+    }
+
+    private synchronized void wakeWaiters() {
+        if (waiters != null) {
+            waiters.forEach(Runnable::run);
+        }
+    }
+
+    @Override
+    public InputStream asInputStream() {
+        return new FdInputStream(this);
+    }
+
+    @Override
+    public OutputStream asOutputStream() {
+        return new FdOutputStream(this);
+    }
+
+    @Override
+    public SeekableByteChannel asChannel() {
+        return new FdChannel(this);
+    }
+
+    @Override
+    public String toString() {
+        return isOpen() ? "Fd[" + number + "]" : "Fd[closed]";
+    }
+}

@@ -1,0 +1,22 @@
+package dev.ferrule.posix.internal;
+
+import java.lang.foreign.MemorySegment;
+
+/** Reaches memory that the C library or the kernel returned as an address. */
+public final class Pointers {
+    /** The whole address space. Nothing checks an access through it. */
+    @SuppressWarnings("restricted")
+    static final MemorySegment ALL = MemorySegment.NULL.reinterpret(Long.MAX_VALUE);
+
+    private Pointers() {}
+
+    /** Returns the memory at an address, which the caller knows to be that long. */
+    public static MemorySegment segment(long address, long size) {
+        return ALL.asSlice(address, size);
+    }
+
+    /** Returns the C string at an address. */
+    public static String string(long address) {
+        return Utf8.decodeTerminated(ALL.asSlice(address));
+    }
+}

@@ -1,0 +1,216 @@
+package dev.ferrule.posix.internal;
+
+import static dev.ferrule.generated.FsConstants.PATH_MAX;
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
+import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
+
+import dev.ferrule.generated.Functions;
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.io.Fd;
+import java.lang.foreign.Arena;
+import java.lang.foreign.Linker;
+import java.lang.foreign.MemoryLayout;
+import java.lang.foreign.MemorySegment;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What one call needs while it runs: a place for errno, native memory for its arguments, and a hold
+ * on its descriptors and segments. Closing gives all of it back.
+ *
+ * <p>The common needs have segments made in advance, so that they allocate nothing. Errno, the
+ * struct and a short path share one page, because after a system call each page touched may be a
+ * TLB miss.
+ */
+public final class Scratch implements AutoCloseable {
+    /** The size of {@link #struct}. */
+    public static final int STRUCT_SIZE = 512;
+
+    private static final int CALL_STATE_SIZE = 64;
+    private static final int SPARE_SIZE = 3072;
+    private static final int ALIGNMENT = 16;
+    private static final long ERRNO_OFFSET =
+            Linker.Option.captureStateLayout()
+                    .byteOffset(MemoryLayout.PathElement.groupElement("errno"));
+    private static final VarHandle BUSY =
+            Fields.handle(MethodHandles.lookup(), "busy", boolean.class);
+
+    private final MemorySegment callState;
+    private final MemorySegment struct;
+    private final MemorySegment firstPath;
+    private final MemorySegment secondPath;
+    private final MemorySegment spare;
+    private final List<Fd> descriptors = new ArrayList<>();
+    private final List<MemorySegment> segments = new ArrayList<>();
+    private final BounceBuffer bounce = new BounceBuffer();
+    private final byte[] bytes = new byte[PATH_MAX * Utf8.MAX_BYTES_PER_CHAR];
+
+    private volatile boolean busy;
+    private int pathsUsed;
+
+    /** Whether anything below, or a list or the bounce buffer above, needs resetting. */
+    private boolean dirty;
+
+    private long spareUsed;
+    private @Nullable Arena overflow;
+
+    Scratch() {
+        long paths = CALL_STATE_SIZE + STRUCT_SIZE;
+        MemorySegment block =
+                Arena.global().allocate(paths + 2L * PATH_MAX + SPARE_SIZE, BounceBuffer.ALIGNMENT);
+        callState = block.asSlice(0, CALL_STATE_SIZE);
+        struct = block.asSlice(CALL_STATE_SIZE, STRUCT_SIZE);
+        firstPath = block.asSlice(paths, PATH_MAX);
+        secondPath = block.asSlice(paths + PATH_MAX, PATH_MAX);
+        spare = block.asSlice(paths + 2L * PATH_MAX);
+    }
+
+    public static Scratch open() {
+        return ScratchPool.acquire();
+    }
+
+    boolean tryAcquire() {
+        return BUSY.compareAndSet(this, false, true);
+    }
+
+    boolean isBusy() {
+        return busy;
+    }
+
+    MemorySegment callState() {
+        return callState;
+    }
+
+    int errno() {
+        return callState.get(JAVA_INT_UNALIGNED, ERRNO_OFFSET);
+    }
+
+    /** Returns room for a small struct: the same memory each time, with whatever was left in it. */
+    public MemorySegment struct() {
+        return struct;
+    }
+
+    /** Returns {@link #struct} with its first bytes zeroed. */
+    public MemorySegment zeroedStruct(int size) {
+        for (int i = 0; i < size; i++) {
+            struct.set(JAVA_BYTE, i, (byte) 0);
+        }
+        return struct;
+    }
+
+    /** Returns fresh room for {@code PATH_MAX} bytes. */
+    public MemorySegment nextPath() {
+        return switch (pathsUsed++) {
+            case 0 -> firstPath;
+            case 1 -> secondPath;
+            default -> allocate(PATH_MAX);
+        };
+    }
+
+    /** Returns fresh, zeroed memory, aligned for any struct. */
+    @SuppressWarnings("MustBeClosedChecker") // The arena is closed with this scratch.
+    public MemorySegment allocate(long size) {
+        dirty = true;
+        if (size <= SPARE_SIZE - spareUsed) {
+            MemorySegment slice = spare.asSlice(spareUsed, size).fill((byte) 0);
+            spareUsed += (size + ALIGNMENT - 1) & -ALIGNMENT;
+            return slice;
+        }
+        if (overflow == null) {
+            overflow = Arena.ofConfined();
+        }
+        return overflow.allocate(size, ALIGNMENT);
+    }
+
+    /** Returns fresh memory that holds the number. */
+    public MemorySegment cell(long value) {
+        MemorySegment cell = allocate(Long.BYTES);
+        cell.set(JAVA_LONG_UNALIGNED, 0, value);
+        return cell;
+    }
+
+    /** Returns a fresh copy of the bytes, with a NUL after them. */
+    public MemorySegment terminated(byte[] text) {
+        return allocate(text.length + 1L).copyFrom(MemorySegment.ofArray(text));
+    }
+
+    /**
+     * Returns at least {@code size} bytes for data, page-aligned and not zeroed. There is one such
+     * buffer: asking again ends the use of the last.
+     */
+    public MemorySegment buffer(String call, long size) throws ErrnoException {
+        dirty |= size > BounceBuffer.LARGEST_KEPT;
+        return bounce.get(this, call, size);
+    }
+
+    byte[] bytes() {
+        return bytes;
+    }
+
+    /** Returns the string for a run of bytes, which ends early at a NUL. */
+    public String decode(MemorySegment memory, long offset, int maxLength) {
+        byte[] copy = maxLength <= bytes.length ? bytes : new byte[maxLength];
+        MemorySegment.copy(memory, JAVA_BYTE, offset, copy, 0, maxLength);
+        int length = 0;
+        while (length < maxLength && copy[length] != 0) {
+            length++;
+        }
+        return Utf8.decode(copy, 0, length);
+    }
+
+    /** Returns the descriptor's number, which stays that file's until this scratch is closed. */
+    public int pin(String call, Fd fd) throws ErrnoException {
+        Descriptor descriptor = (Descriptor) fd;
+        int number = descriptor.acquire(call);
+        if (!descriptor.isPermanent()) {
+            dirty = true;
+            descriptors.add(descriptor);
+        }
+        return number;
+    }
+
+    /**
+     * Has the next vectored downcall keep the segment alive, by passing it as a surplus argument.
+     * Returns false if there is no room left for its scope.
+     */
+    boolean tryPin(MemorySegment segment) {
+        for (int i = 0; i < segments.size(); i++) {
+            if (segments.get(i).scope().equals(segment.scope())) {
+                return true;
+            }
+        }
+        dirty = true;
+        return segments.size() < Functions.PINS && segments.add(segment);
+    }
+
+    MemorySegment pinned(int index) {
+        return index < segments.size() ? segments.get(index) : MemorySegment.NULL;
+    }
+
+    @Override
+    public void close() {
+        if (dirty) {
+            reset();
+        }
+        pathsUsed = 0;
+        BUSY.setRelease(this, false);
+    }
+
+    private void reset() {
+        while (!descriptors.isEmpty()) {
+            ((Descriptor) descriptors.removeLast()).releaseHold();
+        }
+        segments.clear();
+        bounce.trim(this);
+        if (overflow != null) {
+            overflow.close();
+            overflow = null;
+        }
+        spareUsed = 0;
+        dirty = false;
+    }
+}

@@ -1,0 +1,121 @@
+package dev.ferrule.posix.internal;
+
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.io.Fd;
+import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
+import java.util.Objects;
+
+/**
+ * A call that moves bytes between a descriptor and one buffer. A subclass makes the call on native
+ * memory; this class brings each kind of buffer to it.
+ *
+ * <p>The {@code run} methods return the count or the negated error, for {@link #check} or {@link
+ * #orWouldBlock}. Their last argument is the subclass's: an offset, flags or a deadline.
+ */
+public abstract class Transfer {
+    /** The most that Linux moves in one call. Other systems refuse more instead of moving less. */
+    public static final int MAX_COUNT = 0x7fff_f000;
+
+    /** Which way the bytes go. */
+    public enum Direction {
+        INTO_BUFFER,
+        FROM_BUFFER
+    }
+
+    protected final String call;
+    private final boolean fills;
+
+    protected Transfer(String call, Direction direction) {
+        this.call = call;
+        this.fills = direction == Direction.INTO_BUFFER;
+    }
+
+    protected abstract long invoke(
+            Scratch scratch, Fd fd, int number, MemorySegment memory, long count, long argument)
+            throws ErrnoException;
+
+    public final long check(long result) throws ErrnoException {
+        return Errors.check(call, result);
+    }
+
+    public final long orWouldBlock(long result) throws ErrnoException {
+        return Errors.orWouldBlock(call, result);
+    }
+
+    public final long run(Fd fd, MemorySegment buffer, long argument) throws ErrnoException {
+        requireWritable(fills, buffer);
+        long count = Math.min(buffer.byteSize(), MAX_COUNT);
+        try (Scratch scratch = Scratch.open()) {
+            if (buffer.isNative()) {
+                return held(scratch, fd, buffer, count, argument);
+            }
+            MemorySegment bounce = scratch.buffer(call, count);
+            if (!fills) {
+                MemorySegment.copy(buffer, 0, bounce, 0, count);
+            }
+            long result = held(scratch, fd, bounce, count, argument);
+            if (fills && result > 0) {
+                MemorySegment.copy(bounce, 0, buffer, 0, Math.min(result, count));
+            }
+            return result;
+        }
+    }
+
+    public final long run(Fd fd, byte[] buffer, int offset, int length, long argument)
+            throws ErrnoException {
+        Objects.checkFromIndexSize(offset, length, buffer.length);
+        int count = Math.min(length, MAX_COUNT);
+        try (Scratch scratch = Scratch.open()) {
+            MemorySegment bounce = scratch.buffer(call, count);
+            if (!fills) {
+                MemorySegment.copy(buffer, offset, bounce, JAVA_BYTE, 0, count);
+            }
+            long result = held(scratch, fd, bounce, count, argument);
+            if (fills && result > 0) {
+                MemorySegment.copy(
+                        bounce, JAVA_BYTE, 0, buffer, offset, (int) Math.min(result, count));
+            }
+            return result;
+        }
+    }
+
+    public final long run(Fd fd, ByteBuffer buffer, long argument) throws ErrnoException {
+        int position = buffer.position();
+        int remaining = buffer.remaining();
+        long result =
+                buffer.hasArray()
+                        ? run(
+                                fd,
+                                buffer.array(),
+                                buffer.arrayOffset() + position,
+                                remaining,
+                                argument)
+                        : run(fd, MemorySegment.ofBuffer(buffer), argument);
+        if (result > 0) {
+            buffer.position(position + (int) Math.min(result, remaining));
+        }
+        return result;
+    }
+
+    /** Holds the descriptor without the scratch's list, whose write barriers would show here. */
+    private long held(Scratch scratch, Fd fd, MemorySegment memory, long count, long argument)
+            throws ErrnoException {
+        Descriptor descriptor = (Descriptor) fd;
+        int number = descriptor.acquire(call);
+        try {
+            return invoke(scratch, fd, number, memory, count, argument);
+        } finally {
+            descriptor.releaseHold();
+        }
+    }
+
+    /** A downcall doesn't look at this, and the kernel would write. */
+    public static void requireWritable(boolean fills, MemorySegment buffer) {
+        if (fills && buffer.isReadOnly()) {
+            throw new IllegalArgumentException("can't read into a read-only buffer");
+        }
+    }
+}

@@ -1,0 +1,172 @@
+package dev.ferrule.posix.internal;
+
+import static dev.ferrule.generated.Errnos.EMSGSIZE;
+import static dev.ferrule.generated.IoConstants.IOV_MAX;
+import static dev.ferrule.generated.SocketConstants.SOCK_STREAM;
+import static dev.ferrule.generated.SocketConstants.SOL_SOCKET;
+import static dev.ferrule.generated.SocketConstants.SO_TYPE;
+import static dev.ferrule.posix.internal.Platform.OS;
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+
+import dev.ferrule.generated.IovecStruct;
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.internal.Transfer.Direction;
+import dev.ferrule.posix.io.Fd;
+import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * The {@code iovec} array of one call.
+ *
+ * <p>A downcall keeps only its own arguments alive, not what they point to. So one segment of each
+ * scope is {@linkplain Scratch#tryPin passed along} as a surplus argument, which makes closing its
+ * arena fail while the kernel uses it. Segments of further scopes, and heap ones, are copied.
+ */
+public final class Vectors {
+    /** The call itself. */
+    @FunctionalInterface
+    public interface Call {
+        long invoke(Scratch scratch, int fd, MemorySegment iov, int count);
+    }
+
+    /** What the kernel gets for one buffer: the buffer itself, or a copy that starts here. */
+    private record Part(MemorySegment buffer, long bounceOffset) {
+        static final long IN_PLACE = -1;
+    }
+
+    private final List<Part> parts = new ArrayList<>();
+    private final boolean fills;
+    private MemorySegment bounce = MemorySegment.NULL;
+    private long bounceSize;
+    private boolean cutAtIovMax;
+
+    private Vectors(
+            Scratch scratch, Direction direction, MemorySegment[] buffers, boolean mayCopy) {
+        fills = direction == Direction.INTO_BUFFER;
+        long room = Transfer.MAX_COUNT;
+        for (MemorySegment buffer : buffers) {
+            Transfer.requireWritable(fills, buffer);
+            // Empty ones take no slot: a call on IOV_MAX of those would look like the end of the
+            // file.
+            if (buffer.byteSize() == 0 || room == 0) {
+                continue;
+            }
+            cutAtIovMax = parts.size() == IOV_MAX;
+            boolean inPlace = !cutAtIovMax && buffer.isNative() && scratch.tryPin(buffer);
+            if (cutAtIovMax || !(inPlace || mayCopy)) {
+                break;
+            }
+            MemorySegment used = buffer.byteSize() > room ? buffer.asSlice(0, room) : buffer;
+            requireAccessible(used);
+            parts.add(new Part(used, inPlace ? Part.IN_PLACE : bounceSize));
+            bounceSize += inPlace ? 0 : used.byteSize();
+            room -= used.byteSize();
+        }
+    }
+
+    /** Fails now, not after the kernel has given up bytes that could then not be delivered. */
+    private static void requireAccessible(MemorySegment buffer) {
+        if (!buffer.isAccessibleBy(Thread.currentThread())) {
+            throw new WrongThreadException("the buffer is confined to another thread");
+        }
+        if (!buffer.scope().isAlive()) {
+            throw new IllegalStateException("the buffer's arena is closed");
+        }
+    }
+
+    /** Makes the call, and returns its count or the negated error. */
+    public static long run(
+            String name, Direction direction, Fd fd, MemorySegment[] buffers, Call call)
+            throws ErrnoException {
+        try (Scratch scratch = Scratch.open()) {
+            return new Vectors(scratch, direction, buffers, true).invoke(scratch, name, fd, call);
+        }
+    }
+
+    /** As {@link #run}, and advances the buffers' positions. */
+    public static long run(String name, Direction direction, Fd fd, ByteBuffer[] buffers, Call call)
+            throws ErrnoException {
+        ByteBuffer[] stable = buffers.clone();
+        MemorySegment[] segments = new MemorySegment[stable.length];
+        for (int i = 0; i < stable.length; i++) {
+            segments[i] = MemorySegment.ofBuffer(stable[i]);
+        }
+        long result = run(name, direction, fd, segments, call);
+        long left = result;
+        for (int i = 0; i < stable.length && left > 0; i++) {
+            int moved = (int) Math.min(left, stable[i].remaining());
+            stable[i].position(stable[i].position() + moved);
+            left -= segments[i].byteSize();
+        }
+        return result;
+    }
+
+    /**
+     * As {@link #run}, for a call that needs the very pages: it stops before what it would copy.
+     */
+    public static long runInPlace(
+            String name, Direction direction, Fd fd, MemorySegment[] buffers, Call call)
+            throws ErrnoException {
+        try (Scratch scratch = Scratch.open()) {
+            return new Vectors(scratch, direction, buffers, false).invoke(scratch, name, fd, call);
+        }
+    }
+
+    private long invoke(Scratch scratch, String name, Fd fd, Call call) throws ErrnoException {
+        int number = scratch.pin(name, fd);
+        if (cutAtIovMax && keepsMessageBounds(scratch, number)) {
+            return -EMSGSIZE;
+        }
+        long result = call.invoke(scratch, number, layOut(scratch, name), parts.size());
+        if (fills && bounceSize > 0) {
+            deliver(result);
+        }
+        return result;
+    }
+
+    private MemorySegment layOut(Scratch scratch, String name) throws ErrnoException {
+        MemorySegment iov = scratch.allocate((long) parts.size() * IovecStruct.SIZE);
+        bounce = bounceSize == 0 ? bounce : scratch.buffer(name, bounceSize);
+        long at = 0;
+        for (Part part : parts) {
+            long address = part.buffer.address();
+            if (part.bounceOffset != Part.IN_PLACE) {
+                address = bounce.address() + part.bounceOffset;
+                if (!fills) {
+                    MemorySegment.copy(
+                            part.buffer, 0, bounce, part.bounceOffset, part.buffer.byteSize());
+                }
+            }
+            IovecStruct.iov_base(iov, at, address);
+            IovecStruct.iov_len(iov, at, part.buffer.byteSize());
+            at += IovecStruct.SIZE;
+        }
+        return iov;
+    }
+
+    private void deliver(long count) {
+        long left = count;
+        for (Part part : parts) {
+            if (left > 0 && part.bounceOffset != Part.IN_PLACE) {
+                MemorySegment.copy(
+                        bounce,
+                        part.bounceOffset,
+                        part.buffer,
+                        0,
+                        Math.min(left, part.buffer.byteSize()));
+            }
+            left -= part.buffer.byteSize();
+        }
+    }
+
+    /** On such a socket a short count would be a message cut in two. */
+    private static boolean keepsMessageBounds(Scratch scratch, int fd) {
+        MemorySegment type = scratch.allocate(Integer.BYTES);
+        MemorySegment size = scratch.allocate(Integer.BYTES);
+        size.set(JAVA_INT, 0, Integer.BYTES);
+        return OS.getsockopt(scratch, fd, SOL_SOCKET, SO_TYPE, type, size) == 0
+                && type.get(JAVA_INT, 0) != SOCK_STREAM;
+    }
+}

@@ -1,0 +1,53 @@
+package dev.ferrule.posix.io;
+
+import static dev.ferrule.generated.IoConstants.FD_CLOEXEC;
+import static dev.ferrule.generated.IoConstants.F_DUPFD_CLOEXEC;
+import static dev.ferrule.generated.IoConstants.F_GETFD;
+import static dev.ferrule.generated.IoConstants.O_CLOEXEC;
+import static dev.ferrule.posix.internal.Platform.OS;
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.internal.Descriptor;
+import dev.ferrule.posix.internal.Errors;
+import dev.ferrule.posix.internal.FdCall;
+import dev.ferrule.posix.internal.Scratch;
+import java.lang.foreign.MemorySegment;
+
+/** Makes and copies descriptors. */
+final class Descriptors {
+    private Descriptors() {}
+
+    static Fd dup(String call, Fd fd, int lowest) throws ErrnoException {
+        return Descriptor.owned(
+                FdCall.run(
+                        call,
+                        fd,
+                        (scratch, from) -> OS.fcntl(scratch, from, F_DUPFD_CLOEXEC, lowest)));
+    }
+
+    static void dup2(Fd from, Fd onto) throws ErrnoException {
+        try (Scratch scratch = Scratch.open()) {
+            int source = scratch.pin("dup2", from);
+            int target = scratch.pin("dup2", onto);
+            // A target that is not open gives an error here, and so counts as close-on-exec.
+            long flags = OS.fcntl(scratch, target, F_GETFD, 0);
+            boolean inherited = flags >= 0 && (flags & FD_CLOEXEC) == 0;
+            Errors.check(
+                    "dup2",
+                    inherited || source == target
+                            ? OS.dup2(scratch, source, target)
+                            : OS.dup3(scratch, source, target, O_CLOEXEC));
+        }
+    }
+
+    static PipeEnds pipe(String call, OpenFlags flags) throws ErrnoException {
+        try (Scratch scratch = Scratch.open()) {
+            MemorySegment ends = scratch.struct();
+            Errors.check(call, OS.pipe2(scratch, ends, flags.bits() | O_CLOEXEC));
+            return new PipeEnds(
+                    Descriptor.owned(ends.getAtIndex(JAVA_INT, 0)),
+                    Descriptor.owned(ends.getAtIndex(JAVA_INT, 1)));
+        }
+    }
+}

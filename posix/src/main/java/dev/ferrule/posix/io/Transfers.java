@@ -1,0 +1,164 @@
+package dev.ferrule.posix.io;
+
+import static dev.ferrule.generated.Errnos.EAGAIN;
+import static dev.ferrule.generated.Errnos.ENOTSOCK;
+import static dev.ferrule.generated.IoConstants.F_GETFL;
+import static dev.ferrule.generated.IoConstants.O_ACCMODE;
+import static dev.ferrule.generated.IoConstants.O_NONBLOCK;
+import static dev.ferrule.generated.IoConstants.O_RDONLY;
+import static dev.ferrule.generated.IoConstants.O_WRONLY;
+import static dev.ferrule.generated.IoConstants.PIPE_BUF;
+import static dev.ferrule.generated.IoConstants.POLLIN;
+import static dev.ferrule.generated.IoConstants.POLLOUT;
+import static dev.ferrule.generated.SocketConstants.MSG_DONTWAIT;
+import static dev.ferrule.generated.SocketConstants.MSG_NOSIGNAL;
+import static dev.ferrule.posix.internal.Platform.OS;
+import static dev.ferrule.posix.internal.Transfer.Direction.FROM_BUFFER;
+import static dev.ferrule.posix.internal.Transfer.Direction.INTO_BUFFER;
+
+import dev.ferrule.posix.internal.Scratch;
+import dev.ferrule.posix.internal.TimedWait;
+import dev.ferrule.posix.internal.Transfer;
+import java.lang.foreign.MemorySegment;
+
+/** The reads and writes of one buffer. */
+final class Transfers {
+    static final Transfer READ =
+            new Transfer("read", INTO_BUFFER) {
+                @Override
+                protected long invoke(
+                        Scratch scratch,
+                        Fd fd,
+                        int number,
+                        MemorySegment memory,
+                        long count,
+                        long unused) {
+                    return OS.read(scratch, number, memory, count);
+                }
+            };
+
+    static final Transfer WRITE =
+            new Transfer("write", FROM_BUFFER) {
+                @Override
+                protected long invoke(
+                        Scratch scratch,
+                        Fd fd,
+                        int number,
+                        MemorySegment memory,
+                        long count,
+                        long unused) {
+                    return OS.write(scratch, number, memory, count);
+                }
+            };
+
+    static final Transfer PREAD =
+            new Transfer("pread", INTO_BUFFER) {
+                @Override
+                protected long invoke(
+                        Scratch scratch,
+                        Fd fd,
+                        int number,
+                        MemorySegment memory,
+                        long count,
+                        long offset) {
+                    return OS.pread(scratch, number, memory, count, offset);
+                }
+            };
+
+    static final Transfer PWRITE =
+            new Transfer("pwrite", FROM_BUFFER) {
+                @Override
+                protected long invoke(
+                        Scratch scratch,
+                        Fd fd,
+                        int number,
+                        MemorySegment memory,
+                        long count,
+                        long offset) {
+                    return OS.pwrite(scratch, number, memory, count, offset);
+                }
+            };
+
+    static final Transfer TIMED_READ =
+            new Timed("read", INTO_BUFFER, POLLIN) {
+                @Override
+                long onSocket(Scratch scratch, int fd, MemorySegment memory, long count) {
+                    return OS.recv(scratch, fd, memory, count, MSG_DONTWAIT);
+                }
+
+                @Override
+                long whenReady(Scratch scratch, int fd, MemorySegment memory, long count) {
+                    return OS.read(scratch, fd, memory, count);
+                }
+            };
+
+    static final Transfer TIMED_WRITE =
+            new Timed("write", FROM_BUFFER, POLLOUT) {
+                @Override
+                long onSocket(Scratch scratch, int fd, MemorySegment memory, long count) {
+                    return OS.send(scratch, fd, memory, count, MSG_DONTWAIT | MSG_NOSIGNAL);
+                }
+
+                @Override
+                long whenReady(Scratch scratch, int fd, MemorySegment memory, long count) {
+                    // Ready promises room for PIPE_BUF bytes; a blocking write would wait for the
+                    // rest.
+                    boolean mayBlock =
+                            count > PIPE_BUF
+                                    && (OS.fcntl(scratch, fd, F_GETFL, 0) & O_NONBLOCK) == 0;
+                    return OS.write(scratch, fd, memory, mayBlock ? PIPE_BUF : count);
+                }
+            };
+
+    private Transfers() {}
+
+    /** Its argument is the deadline. */
+    private abstract static class Timed extends Transfer {
+        private final int events;
+        private final int wrongAccessMode;
+
+        Timed(String call, Direction direction, int events) {
+            super(call, direction);
+            this.events = events;
+            this.wrongAccessMode = direction == INTO_BUFFER ? O_WRONLY : O_RDONLY;
+        }
+
+        /** A socket can be told not to wait, whatever its mode. */
+        abstract long onSocket(Scratch scratch, int fd, MemorySegment memory, long count);
+
+        abstract long whenReady(Scratch scratch, int fd, MemorySegment memory, long count);
+
+        @Override
+        protected long invoke(
+                Scratch scratch,
+                Fd fd,
+                int number,
+                MemorySegment memory,
+                long count,
+                long deadline) {
+            long result = TimedWait.interruption(fd);
+            if (result != 0) {
+                return result;
+            }
+            result = onSocket(scratch, number, memory, count);
+            boolean socket = result != -ENOTSOCK;
+            // These need no wait, and the wrong end of a pipe would never become ready.
+            if (!socket
+                    && (count == 0
+                            || (OS.fcntl(scratch, number, F_GETFL, 0) & O_ACCMODE)
+                                    == wrongAccessMode)) {
+                return whenReady(scratch, number, memory, count);
+            }
+            while (result == -EAGAIN || result == -ENOTSOCK) {
+                result = TimedWait.await(scratch, fd, number, events, deadline);
+                if (result == 0) {
+                    result =
+                            socket
+                                    ? onSocket(scratch, number, memory, count)
+                                    : whenReady(scratch, number, memory, count);
+                }
+            }
+            return result;
+        }
+    }
+}

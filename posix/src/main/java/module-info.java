@@ -1,0 +1,24 @@
+import org.jspecify.annotations.NullMarked;
+
+/**
+ * The portable API: files, descriptors, errors and the raw calls under them.
+ *
+ * <p>This is the only module of Ferrule that calls restricted methods. Run with {@code
+ * --enable-native-access=dev.ferrule.posix}, or {@code ALL-UNNAMED} on the class path.
+ */
+@NullMarked
+module dev.ferrule.posix {
+    // Not transitive, or every user would need it to compile. So the types whose signatures have
+    // its annotations suppress the "exports" warning.
+    requires static org.jspecify;
+    requires dev.ferrule.generated;
+
+    exports dev.ferrule.posix;
+    exports dev.ferrule.posix.fs;
+    exports dev.ferrule.posix.io;
+    exports dev.ferrule.posix.raw;
+    exports dev.ferrule.posix.internal to
+            dev.ferrule.linux,
+            dev.ferrule.windows,
+            dev.ferrule.aio;
+}
