@@ -1,0 +1,13 @@
+import org.jspecify.annotations.NullMarked;
+
+/** What only Linux has. It needs no flag of its own for native access. */
+@NullMarked
+module dev.ferrule.linux {
+    requires static org.jspecify;
+    requires transitive dev.ferrule.posix;
+    requires dev.ferrule.generated;
+
+    exports dev.ferrule.linux.fs;
+    exports dev.ferrule.linux.io;
+    exports dev.ferrule.linux.raw;
+}
