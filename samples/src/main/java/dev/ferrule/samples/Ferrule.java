@@ -1,0 +1,52 @@
+package dev.ferrule.samples;
+
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.samples.cli.Report;
+import dev.ferrule.samples.cp.Cp;
+import dev.ferrule.samples.doctor.Doctor;
+import dev.ferrule.samples.du.Du;
+import java.util.List;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ScopeType;
+
+/** The command line, for every subcommand but {@code call}. */
+@Command(
+        name = "ferrule",
+        description = "Samples of Ferrule, the operating system for Java.",
+        synopsisSubcommandLabel = "COMMAND",
+        subcommands = {Du.class, Cp.class, Ferrule.CallEntry.class, Doctor.class})
+final class Ferrule {
+    @Option(
+            names = "--help",
+            usageHelp = true,
+            scope = ScopeType.INHERIT,
+            description = "Show this help.")
+    boolean help;
+
+    /** Only a line in the help: {@link Main} runs the real one. */
+    @Command(
+            name = "call",
+            description = "Make file calls from the shell, as pjdfstest's driver does.")
+    static final class CallEntry {}
+
+    static int run(List<String> args) {
+        return new CommandLine(new Ferrule())
+                .setExpandAtFiles(false)
+                .setOverwrittenOptionsAllowed(true)
+                .setParameterExceptionHandler(
+                        (e, _) -> report(e.getCommandLine()).usage(String.valueOf(e.getMessage())))
+                .setExecutionExceptionHandler((e, command, _) -> {
+                    if (e instanceof ErrnoException failure) {
+                        return report(command).fatal(failure);
+                    }
+                    throw e;
+                })
+                .execute(args.toArray(String[]::new));
+    }
+
+    private static Report report(CommandLine command) {
+        return new Report(command.getCommandSpec().qualifiedName());
+    }
+}

@@ -1,0 +1,2 @@
+/** What the subcommands share: exact arguments, and output as bytes. */
+package dev.ferrule.samples.cli;

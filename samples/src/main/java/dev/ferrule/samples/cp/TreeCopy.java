@@ -1,0 +1,212 @@
+package dev.ferrule.samples.cp;
+
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.fs.AtFlags;
+import dev.ferrule.posix.fs.FileType;
+import dev.ferrule.posix.fs.Fs;
+import dev.ferrule.posix.fs.Stat;
+import dev.ferrule.posix.fs.Walk;
+import dev.ferrule.posix.io.Fd;
+import dev.ferrule.posix.io.OpenFlags;
+import dev.ferrule.samples.cli.FileId;
+import dev.ferrule.samples.cli.Report;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Copies a file or tree, and goes on past what it can't copy.
+ *
+ * <p>What is already in the destination is replaced by a rename, never written to or followed: it
+ * could be a link, hard or symbolic, into the source.
+ */
+final class TreeCopy {
+    private static final OpenFlags READ =
+            OpenFlags.RDONLY.or(OpenFlags.NOFOLLOW).or(OpenFlags.NONBLOCK);
+    private static final OpenFlags FRESH = OpenFlags.WRONLY.or(OpenFlags.CREAT).or(OpenFlags.EXCL);
+
+    private final Report report;
+    private final String source;
+    private final String target;
+    private final Map<FileId, Destination.Place> copied = new HashMap<>();
+
+    /** The source's directories as they were before reading them changed their access times. */
+    private final Deque<Stat> entered = new ArrayDeque<>();
+
+    private @Nullable Stat targetRoot;
+
+    TreeCopy(Report report, String source, String target) {
+        this.report = report;
+        this.source = source;
+        this.target = target;
+    }
+
+    void run(Fd targetParent, String targetName) throws ErrnoException {
+        try (Walk walk = Fs.walk(source);
+                var to = new Destination(targetParent)) {
+            while (advance(walk)) {
+                if (walk.step() == Walk.Step.LEAVE) {
+                    leave(walk, to);
+                    continue;
+                }
+                try {
+                    visit(walk, to, walk.depth() == 0 ? targetName : walk.name());
+                } catch (Refusal e) {
+                    report.error(String.valueOf(e.getMessage()));
+                    walk.skip();
+                } catch (ErrnoException e) {
+                    report.error("cannot copy '" + walk.path() + "' to", targetPath(walk), e);
+                    walk.skip();
+                }
+            }
+        }
+    }
+
+    private boolean advance(Walk walk) {
+        while (true) {
+            try {
+                return walk.next();
+            } catch (ErrnoException e) {
+                report.error("cannot read", walk.path(), e);
+            }
+        }
+    }
+
+    private void visit(Walk walk, Destination to, String name) throws ErrnoException, Refusal {
+        Stat from = walk.stat();
+        Optional<Stat> there = Fs.tryFstatat(to.dir(), name, AtFlags.SYMLINK_NOFOLLOW);
+        boolean directory = walk.step() == Walk.Step.ENTER;
+        if (there.filter(from::isSameFile).isPresent()) {
+            throw Refusal.sameFile(walk.path(), targetPath(walk));
+        }
+        if (there.isPresent() && directory != (there.get().type() == FileType.DIRECTORY)) {
+            throw new Refusal(
+                    "cannot overwrite %sdirectory '%s' with %sdirectory '%s'"
+                            .formatted(
+                                    directory ? "non-" : "",
+                                    targetPath(walk),
+                                    directory ? "" : "non-",
+                                    walk.path()));
+        }
+        if (directory) {
+            enter(walk, to, name, from, there);
+        } else {
+            place(walk, to, name, from, there.isPresent());
+        }
+    }
+
+    private void enter(Walk walk, Destination to, String name, Stat from, Optional<Stat> there)
+            throws ErrnoException, Refusal {
+        // A bind mount can put the copy inside the source; `cp -r a/a .` puts the source inside the
+        // copy.
+        if (targetRoot != null
+                && (from.isSameFile(targetRoot)
+                        || there.filter(entered.getLast()::isSameFile).isPresent())) {
+            throw Refusal.intoItself(walk.path(), targetPath(walk));
+        }
+        if (there.isEmpty()) {
+            Fs.mkdirat(to.dir(), name, 0700);
+        }
+        // An old directory's mode, or the umask, may keep even its owner out.
+        Stat made =
+                there.isPresent()
+                        ? there.get()
+                        : Fs.fstatat(to.dir(), name, AtFlags.SYMLINK_NOFOLLOW);
+        if ((made.permissions() & 0700) != 0700) {
+            Attributes.quietly(() ->
+                    Fs.fchmodat(
+                            to.dir(), name, made.permissions() | 0700, AtFlags.SYMLINK_NOFOLLOW));
+        }
+        Stat opened = to.enter(name);
+        targetRoot = targetRoot == null ? opened : targetRoot;
+        entered.push(from);
+    }
+
+    private void leave(Walk walk, Destination to) throws ErrnoException {
+        Stat from = entered.pop();
+        try (Fd out = to.leave()) {
+            keepAttributes(
+                    walk,
+                    () -> {
+                        try (Fd in = openDirectory(walk)) {
+                            Attributes.copy(in, out, from);
+                        }
+                    });
+        }
+    }
+
+    /** One that can't be read has been reported, and its copy still gets its mode and times. */
+    private static Fd openDirectory(Walk walk) throws ErrnoException {
+        try {
+            return Fs.openat(walk.parent(), walk.name(), Destination.DIRECTORY);
+        } catch (ErrnoException.AccessDenied e) {
+            return Fs.openat(walk.parent(), walk.name(), Destination.HANDLE.or(OpenFlags.NOFOLLOW));
+        }
+    }
+
+    private void place(Walk walk, Destination to, String name, Stat from, boolean replace)
+            throws ErrnoException, Refusal {
+        String fresh = replace ? ".ferrule-" + UUID.randomUUID() : name;
+        try {
+            Destination.Place earlier = from.nlink() > 1 ? copied.get(FileId.of(from)) : null;
+            if (earlier != null) {
+                to.link(earlier, fresh);
+            } else {
+                create(walk, to.dir(), fresh, from);
+            }
+            if (replace) {
+                Fs.renameat(to.dir(), fresh, to.dir(), name);
+            }
+        } catch (ErrnoException.PathAlreadyExists someoneElses) {
+            throw someoneElses;
+        } catch (ErrnoException e) {
+            Attributes.quietly(() -> Fs.unlinkat(to.dir(), fresh, AtFlags.NONE));
+            throw e;
+        }
+        if (from.nlink() > 1) {
+            copied.putIfAbsent(FileId.of(from), to.placeOf(name));
+        }
+    }
+
+    private void create(Walk walk, Fd dir, String name, Stat from) throws ErrnoException, Refusal {
+        if (from.type() == FileType.REGULAR) {
+            try (Fd in = Fs.openat(walk.parent(), walk.name(), READ)) {
+                if (!Fs.fstat(in).isSameFile(from)) {
+                    throw new Refusal(
+                            "skipping '"
+                                    + walk.path()
+                                    + "', as it was replaced while being copied");
+                }
+                try (Fd out = Fs.openat(dir, name, FRESH, 0600)) {
+                    Contents.copy(in, out, from);
+                    keepAttributes(walk, () -> Attributes.copy(in, out, from));
+                }
+            }
+            return;
+        }
+        if (from.type() == FileType.SYMLINK) {
+            Fs.symlinkat(Fs.readlinkat(walk.parent(), walk.name()), dir, name);
+        } else {
+            Fs.mknodat(dir, name, from.type(), 0600, from.rdev());
+        }
+        keepAttributes(walk, () -> Attributes.copy(walk.parent(), walk.name(), dir, name, from));
+    }
+
+    /** A copy whose contents are whole stays, even where its attributes can't be set. */
+    private void keepAttributes(Walk walk, Attributes.Step step) {
+        try {
+            step.run();
+        } catch (ErrnoException e) {
+            report.error("cannot keep the attributes of", targetPath(walk), e);
+        }
+    }
+
+    private String targetPath(Walk walk) {
+        String below = walk.path().substring(source.length());
+        return target + (below.isEmpty() || below.startsWith("/") ? "" : "/") + below;
+    }
+}

@@ -1,0 +1,85 @@
+package dev.ferrule.samples.doctor;
+
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.fs.Fs;
+import dev.ferrule.posix.io.Fd;
+import dev.ferrule.posix.io.OpenFlags;
+import dev.ferrule.posix.raw.Abi;
+import dev.ferrule.posix.raw.Libc;
+import dev.ferrule.samples.cli.Lines;
+import java.io.IOException;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemoryLayout.PathElement;
+import java.lang.foreign.MemorySegment;
+import java.lang.foreign.StructLayout;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+
+/** The command line of {@code doctor}. */
+@Command(name = "doctor", description = "Show the platform, and try which features work here.")
+public final class Doctor implements Callable<Integer> {
+    @Parameters(
+            arity = "0..1",
+            paramLabel = "DIR",
+            description = "Where to try the file features; the temporary directory by default.")
+    String where = System.getProperty("java.io.tmpdir");
+
+    @Override
+    public Integer call() throws ErrnoException {
+        try (var out = new Lines()) {
+            row(out, "platform", Abi.platform());
+            row(out, "kernel", kernel());
+            row(out, "libc", libc());
+            row(out, "java", Runtime.version().toString());
+            row(out, "directory", Fs.realpath(where));
+            out.print("");
+            String scratch = Fs.mkdtemp(where + "/ferrule-doctor-XXXXXX");
+            try (Fd dir = Fs.open(scratch, OpenFlags.RDONLY.or(OpenFlags.DIRECTORY))) {
+                for (Feature feature : FileFeatures.all(dir)) {
+                    row(out, feature.name(), verdict(feature));
+                }
+            } finally {
+                Fs.removeTree(scratch);
+            }
+        }
+        return 0;
+    }
+
+    private static void row(Lines out, String name, String value) throws ErrnoException {
+        out.print(name + " ".repeat(Math.max(1, 20 - name.length())) + value);
+    }
+
+    private static String verdict(Feature feature) {
+        try {
+            return feature.trial().works() ? "yes" : "no (accepted, but without its effect)";
+        } catch (IOException e) {
+            return "no ("
+                    + (e instanceof ErrnoException failure
+                            ? failure.call() + ": " + failure.errno()
+                            : e.getMessage())
+                    + ")";
+        }
+    }
+
+    private static String kernel() {
+        StructLayout utsname = Abi.struct("utsname").orElseThrow();
+        MemorySegment names = Arena.ofAuto().allocate(utsname);
+        if (Libc.uname(names) < 0) {
+            return "unknown";
+        }
+        return names.getString(utsname.byteOffset(PathElement.groupElement("sysname")))
+                + " "
+                + names.getString(utsname.byteOffset(PathElement.groupElement("release")));
+    }
+
+    private static String libc() {
+        MemorySegment version = Arena.ofAuto().allocate(64);
+        long size =
+                Libc.confstr(
+                        (int) Abi.constant("_CS_GNU_LIBC_VERSION").orElseThrow(),
+                        version,
+                        version.byteSize());
+        return size > 0 ? version.getString(0) : "not glibc";
+    }
+}

@@ -1,0 +1,210 @@
+package dev.ferrule.samples.du;
+
+import dev.ferrule.linux.fs.LinuxFs;
+import dev.ferrule.linux.fs.StatFs;
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.fs.DirEntry;
+import dev.ferrule.posix.fs.Fs;
+import dev.ferrule.posix.fs.Stat;
+import dev.ferrule.posix.fs.Walk;
+import dev.ferrule.posix.io.Fd;
+import dev.ferrule.posix.io.Io;
+import dev.ferrule.samples.cli.FileId;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Walks one part, and hands pieces of it to the crew when that has nothing to do. */
+final class Scan {
+    /** The operands are those that another operand's walk could meet. */
+    record Settings(boolean apparent, boolean oneFileSystem, Set<FileId> operands) {}
+
+    // GNU du reads this many entries at a time, and sorts a large batch by inode on most file
+    // systems.
+    // Its output is in that order, and of two hard links it counts the first.
+    private static final int GNU_BATCH = 100_000;
+    private static final int GNU_SORT_ABOVE = 10_000;
+
+    private static final int FILES_PER_PART = 512;
+    private static final int FINDINGS_PER_MESSAGE = 256;
+    private static final Finding LEAVE = new Finding.Leave();
+
+    private final Crew crew;
+    private final Settings settings;
+    private final Part part;
+    private List<Finding> findings = new ArrayList<>();
+    private long rootDev;
+    private long bytes;
+    private int openDirectories;
+    private int filesInARow;
+
+    /** The directory of the files that are being gathered to be handed off. */
+    private @Nullable Fd gatheringIn;
+
+    private List<String> gathered = new ArrayList<>();
+
+    Scan(Crew crew, Settings settings, Part part) {
+        this.crew = crew;
+        this.settings = settings;
+        this.part = part;
+        this.rootDev = part.rootDev;
+    }
+
+    void run() {
+        try {
+            try (Fd dir = part.dir) {
+                for (String name : part.takeNames()) {
+                    walk(dir, name);
+                }
+            }
+            tell(new Finding.End());
+            crew.publish(part, findings);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        } catch (ErrnoException | RuntimeException | Error e) {
+            part.findings.add(List.of(new Finding.Crash(e)));
+        }
+    }
+
+    private void walk(Fd dir, String name) throws ErrnoException, InterruptedException {
+        try (Walk walk = Fs.walkAt(dir, name).arrange(GNU_BATCH, Scan::orderAsGnu)) {
+            while (advance(walk)) {
+                if (walk.step() == Walk.Step.FILE) {
+                    file(walk);
+                } else {
+                    directory(walk);
+                }
+            }
+        }
+        handOffGathered();
+        // A walk that lost its way back leaves some open.
+        for (; openDirectories > 0; openDirectories--) {
+            tell(LEAVE);
+        }
+    }
+
+    private boolean advance(Walk walk) throws InterruptedException {
+        while (true) {
+            try {
+                return walk.next();
+            } catch (ErrnoException e) {
+                handOffGathered();
+                tell(
+                        walk.step() == Walk.Step.FILE
+                                ? new Finding.Inaccessible(walk.name(), e)
+                                : new Finding.Unreadable(e));
+            }
+        }
+    }
+
+    private void file(Walk walk) throws InterruptedException {
+        if (gatheringIn == null && ++filesInARow > FILES_PER_PART / 4 && walk.depth() > 0) {
+            gatheringIn = parentToShare(walk);
+        }
+        if (gatheringIn != null) {
+            gathered.add(walk.name());
+            if (gathered.size() == FILES_PER_PART) {
+                handOffGathered();
+            }
+            return;
+        }
+        Stat stat = measure(walk);
+        if (stat == null) {
+            return;
+        }
+        if (isOperand(walk)) {
+            tell(new Finding.RootFile(walk.name(), FileId.of(stat), size(stat)));
+        } else if (stat.nlink() > 1
+                || (!settings.operands.isEmpty() && settings.operands.contains(FileId.of(stat)))) {
+            tell(new Finding.Shared(FileId.of(stat), size(stat)));
+        } else {
+            bytes = Tally.sum(bytes, size(stat));
+        }
+    }
+
+    private void directory(Walk walk) throws InterruptedException {
+        handOffGathered();
+        filesInARow = 0;
+        if (walk.step() == Walk.Step.LEAVE) {
+            openDirectories--;
+            tell(LEAVE);
+            return;
+        }
+        Fd shared = walk.depth() > 0 ? parentToShare(walk) : null;
+        Stat stat = shared == null ? measure(walk) : null;
+        if (stat != null) {
+            openDirectories++;
+            tell(new Finding.Enter(walk.name(), FileId.of(stat), size(stat)));
+            return;
+        }
+        walk.skip();
+        if (shared != null) {
+            handOff(shared, List.of(walk.name()));
+        }
+    }
+
+    /** Returns null for an entry that doesn't count. */
+    private @Nullable Stat measure(Walk walk) throws InterruptedException {
+        try {
+            Stat stat = walk.stat();
+            if (isOperand(walk)) {
+                rootDev = stat.dev();
+            }
+            return settings.oneFileSystem && stat.dev() != rootDev ? null : stat;
+        } catch (ErrnoException e) {
+            tell(new Finding.Inaccessible(walk.name(), e));
+            return null;
+        }
+    }
+
+    private boolean isOperand(Walk walk) {
+        return walk.depth() == 0 && part.isOperand();
+    }
+
+    private long size(Stat stat) {
+        return settings.apparent ? stat.size() : stat.blocks() * 512;
+    }
+
+    /** Returns null if the crew has enough to do, or the process no descriptor to spare. */
+    private @Nullable Fd parentToShare(Walk walk) {
+        try {
+            return crew.wantsWork() ? Io.dup(walk.parent()) : null;
+        } catch (ErrnoException e) {
+            return null;
+        }
+    }
+
+    private void handOffGathered() throws InterruptedException {
+        if (gatheringIn != null) {
+            handOff(gatheringIn, gathered);
+            gatheringIn = null;
+            gathered = new ArrayList<>();
+        }
+    }
+
+    private void handOff(Fd dir, List<String> names) throws InterruptedException {
+        tell(new Finding.HandedOff(crew.submit(new Part(dir, names, rootDev))));
+    }
+
+    private void tell(Finding finding) throws InterruptedException {
+        if (bytes > 0) {
+            findings.add(new Finding.Bytes(bytes));
+            bytes = 0;
+        }
+        findings.add(finding);
+        if (findings.size() >= FINDINGS_PER_MESSAGE) {
+            crew.publish(part, findings);
+            findings = new ArrayList<>();
+        }
+    }
+
+    private static void orderAsGnu(Fd dir, List<DirEntry> entries) throws ErrnoException {
+        if (entries.size() > GNU_SORT_ABOVE) {
+            long type = LinuxFs.fstatfs(dir).type();
+            if (type != StatFs.TMPFS && type != StatFs.NFS && type != StatFs.CIFS) {
+                entries.sort((a, b) -> Long.compareUnsigned(a.ino(), b.ino()));
+            }
+        }
+    }
+}
