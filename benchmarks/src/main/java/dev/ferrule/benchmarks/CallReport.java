@@ -1,0 +1,85 @@
+package dev.ferrule.benchmarks;
+
+import static dev.ferrule.benchmarks.CallBenchmarks.BARE;
+import static dev.ferrule.benchmarks.CallBenchmarks.CONTENDERS;
+import static dev.ferrule.benchmarks.CallBenchmarks.FERRULE;
+import static dev.ferrule.benchmarks.CallBenchmarks.JDK;
+import static dev.ferrule.benchmarks.CallBenchmarks.JNR;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+import org.openjdk.jmh.annotations.Mode;
+import org.openjdk.jmh.results.BenchmarkResult;
+import org.openjdk.jmh.results.IterationResult;
+import org.openjdk.jmh.runner.Runner;
+import org.openjdk.jmh.runner.RunnerException;
+import org.openjdk.jmh.runner.options.Options;
+import org.openjdk.jmh.runner.options.TimeValue;
+
+/** Times {@link CallBenchmarks}, with the same call from C before each JVM. */
+final class CallReport {
+    private static final int JVMS = 4;
+    private static final int TURNS = 25;
+
+    private CallReport() {}
+
+    static void run(Path root) throws IOException, InterruptedException, RunnerException {
+        Table.head(
+                "Call",
+                "C, ns",
+                "Bare, ns",
+                "Ferrule, ns",
+                "Ferrule / bare",
+                "Ferrule / jnr-posix",
+                "Ferrule / JDK");
+        for (String call : List.of("stat", "missing", "pread", "openClose")) {
+            var c = new Samples();
+            List<Samples> java = Stream.generate(Samples::new).limit(CONTENDERS).toList();
+            for (int jvm = 0; jvm < JVMS; jvm++) {
+                c.add(fromC(root, call));
+                int turn = 0;
+                for (IterationResult iteration : fromJava(call).getIterationResults()) {
+                    java.get(turn++ % CONTENDERS).add(iteration.getPrimaryResult().getScore());
+                }
+            }
+            Samples ours = java.get(FERRULE);
+            Table.row(
+                    call,
+                    Math.round(c.median()),
+                    Math.round(java.get(BARE).median()),
+                    Math.round(ours.median()),
+                    ours.over(java.get(BARE)).spread(),
+                    ours.over(java.get(JNR)).spread(),
+                    ours.over(java.get(JDK)).spread());
+        }
+    }
+
+    private static double fromC(Path root, String call) throws IOException, InterruptedException {
+        try (Fixture files = Fixture.create()) {
+            var program =
+                    new ProcessBuilder(
+                            root.resolve("benchmarks/target/calls").toString(),
+                            call,
+                            files.file().toString(),
+                            files.missing().toString());
+            return Double.parseDouble(Programs.run(program).output());
+        }
+    }
+
+    private static BenchmarkResult fromJava(String call) throws RunnerException {
+        Options options =
+                Programs.jmh(CallBenchmarks.class.getName())
+                        .param("call", call)
+                        .mode(Mode.AverageTime)
+                        .timeUnit(TimeUnit.NANOSECONDS)
+                        .warmupIterations(8 * CONTENDERS)
+                        .warmupTime(TimeValue.milliseconds(100))
+                        .measurementIterations(TURNS * CONTENDERS)
+                        .measurementTime(TimeValue.milliseconds(40))
+                        .build();
+        return new Runner(options).runSingle().getBenchmarkResults().iterator().next();
+    }
+}
