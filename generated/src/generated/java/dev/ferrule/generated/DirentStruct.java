@@ -3,6 +3,7 @@ package dev.ferrule.generated;
 
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.StructLayout;
+import java.nio.ByteBuffer;
 
 /** {@code struct dirent}. Accessors take the offset at which the struct starts. */
 public final class DirentStruct {
@@ -13,7 +14,11 @@ public final class DirentStruct {
     public static final int d_ino$SIZE = 8;
 
     public static long d_ino(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + d_ino$OFFSET, d_ino$SIZE);
+        return Members.int64(memory, at + d_ino$OFFSET);
+    }
+
+    public static long d_ino(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + d_ino$OFFSET);
     }
 
     public static void d_ino(MemorySegment memory, long at, long value) {
@@ -24,7 +29,11 @@ public final class DirentStruct {
     public static final int d_off$SIZE = 8;
 
     public static long d_off(MemorySegment memory, long at) {
-        return Members.signed(memory, at + d_off$OFFSET, d_off$SIZE);
+        return Members.int64(memory, at + d_off$OFFSET);
+    }
+
+    public static long d_off(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + d_off$OFFSET);
     }
 
     public static void d_off(MemorySegment memory, long at, long value) {
@@ -35,7 +44,11 @@ public final class DirentStruct {
     public static final int d_reclen$SIZE = 2;
 
     public static long d_reclen(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + d_reclen$OFFSET, d_reclen$SIZE);
+        return Members.int16(memory, at + d_reclen$OFFSET) & 0xffff;
+    }
+
+    public static long d_reclen(ByteBuffer memory, int at) {
+        return Members.int16(memory, at + d_reclen$OFFSET) & 0xffff;
     }
 
     public static void d_reclen(MemorySegment memory, long at, long value) {
@@ -46,7 +59,11 @@ public final class DirentStruct {
     public static final int d_type$SIZE = 1;
 
     public static long d_type(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + d_type$OFFSET, d_type$SIZE);
+        return Members.int8(memory, at + d_type$OFFSET) & 0xff;
+    }
+
+    public static long d_type(ByteBuffer memory, int at) {
+        return Members.int8(memory, at + d_type$OFFSET) & 0xff;
     }
 
     public static void d_type(MemorySegment memory, long at, long value) {

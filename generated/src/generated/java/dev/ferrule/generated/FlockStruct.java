@@ -3,6 +3,7 @@ package dev.ferrule.generated;
 
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.StructLayout;
+import java.nio.ByteBuffer;
 
 /** {@code struct flock}. Accessors take the offset at which the struct starts. */
 public final class FlockStruct {
@@ -13,7 +14,11 @@ public final class FlockStruct {
     public static final int l_type$SIZE = 2;
 
     public static long l_type(MemorySegment memory, long at) {
-        return Members.signed(memory, at + l_type$OFFSET, l_type$SIZE);
+        return Members.int16(memory, at + l_type$OFFSET);
+    }
+
+    public static long l_type(ByteBuffer memory, int at) {
+        return Members.int16(memory, at + l_type$OFFSET);
     }
 
     public static void l_type(MemorySegment memory, long at, long value) {
@@ -24,7 +29,11 @@ public final class FlockStruct {
     public static final int l_whence$SIZE = 2;
 
     public static long l_whence(MemorySegment memory, long at) {
-        return Members.signed(memory, at + l_whence$OFFSET, l_whence$SIZE);
+        return Members.int16(memory, at + l_whence$OFFSET);
+    }
+
+    public static long l_whence(ByteBuffer memory, int at) {
+        return Members.int16(memory, at + l_whence$OFFSET);
     }
 
     public static void l_whence(MemorySegment memory, long at, long value) {
@@ -35,7 +44,11 @@ public final class FlockStruct {
     public static final int l_start$SIZE = 8;
 
     public static long l_start(MemorySegment memory, long at) {
-        return Members.signed(memory, at + l_start$OFFSET, l_start$SIZE);
+        return Members.int64(memory, at + l_start$OFFSET);
+    }
+
+    public static long l_start(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + l_start$OFFSET);
     }
 
     public static void l_start(MemorySegment memory, long at, long value) {
@@ -46,7 +59,11 @@ public final class FlockStruct {
     public static final int l_len$SIZE = 8;
 
     public static long l_len(MemorySegment memory, long at) {
-        return Members.signed(memory, at + l_len$OFFSET, l_len$SIZE);
+        return Members.int64(memory, at + l_len$OFFSET);
+    }
+
+    public static long l_len(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + l_len$OFFSET);
     }
 
     public static void l_len(MemorySegment memory, long at, long value) {
@@ -57,7 +74,11 @@ public final class FlockStruct {
     public static final int l_pid$SIZE = 4;
 
     public static long l_pid(MemorySegment memory, long at) {
-        return Members.signed(memory, at + l_pid$OFFSET, l_pid$SIZE);
+        return Members.int32(memory, at + l_pid$OFFSET);
+    }
+
+    public static long l_pid(ByteBuffer memory, int at) {
+        return Members.int32(memory, at + l_pid$OFFSET);
     }
 
     public static void l_pid(MemorySegment memory, long at, long value) {

@@ -43,7 +43,7 @@ public final class Functions {
     public static CFunction forOpenat() {
         return new CFunction(
                 "openat", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
-                /* firstVariadic= */ 3, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+                /* firstVariadic= */ 3, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ Target.pick(257, 56));
     }
 
     /** {@code int access(const char *path, int mode)} */
@@ -498,35 +498,35 @@ public final class Functions {
     public static CFunction forClose() {
         return new CFunction(
                 "close", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
-                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ Target.pick(3, 57));
     }
 
     /** {@code ssize_t read(int fd, void *buf, size_t count)} */
     public static CFunction forRead() {
         return new CFunction(
                 "read", FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG),
-                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ Target.pick(0, 63));
     }
 
     /** {@code ssize_t write(int fd, const void *buf, size_t count)} */
     public static CFunction forWrite() {
         return new CFunction(
                 "write", FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG),
-                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ Target.pick(1, 64));
     }
 
     /** {@code ssize_t pread(int fd, void *buf, size_t count, off_t offset)} */
     public static CFunction forPread() {
         return new CFunction(
                 "pread", FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG, ValueLayout.JAVA_LONG),
-                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ Target.pick(17, 67));
     }
 
     /** {@code ssize_t pwrite(int fd, const void *buf, size_t count, off_t offset)} */
     public static CFunction forPwrite() {
         return new CFunction(
                 "pwrite", FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG, ValueLayout.JAVA_LONG),
-                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ Target.pick(18, 68));
     }
 
     /** {@code ssize_t readv(int fd, const struct iovec *iov, int count)} */

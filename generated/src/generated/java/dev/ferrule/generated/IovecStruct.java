@@ -3,6 +3,7 @@ package dev.ferrule.generated;
 
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.StructLayout;
+import java.nio.ByteBuffer;
 
 /** {@code struct iovec}. Accessors take the offset at which the struct starts. */
 public final class IovecStruct {
@@ -13,7 +14,11 @@ public final class IovecStruct {
     public static final int iov_base$SIZE = 8;
 
     public static long iov_base(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + iov_base$OFFSET, iov_base$SIZE);
+        return Members.int64(memory, at + iov_base$OFFSET);
+    }
+
+    public static long iov_base(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + iov_base$OFFSET);
     }
 
     public static void iov_base(MemorySegment memory, long at, long value) {
@@ -24,7 +29,11 @@ public final class IovecStruct {
     public static final int iov_len$SIZE = 8;
 
     public static long iov_len(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + iov_len$OFFSET, iov_len$SIZE);
+        return Members.int64(memory, at + iov_len$OFFSET);
+    }
+
+    public static long iov_len(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + iov_len$OFFSET);
     }
 
     public static void iov_len(MemorySegment memory, long at, long value) {

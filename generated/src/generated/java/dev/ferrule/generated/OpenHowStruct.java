@@ -3,6 +3,7 @@ package dev.ferrule.generated;
 
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.StructLayout;
+import java.nio.ByteBuffer;
 
 /** {@code struct open_how}. Accessors take the offset at which the struct starts. */
 public final class OpenHowStruct {
@@ -13,7 +14,11 @@ public final class OpenHowStruct {
     public static final int flags$SIZE = 8;
 
     public static long flags(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + flags$OFFSET, flags$SIZE);
+        return Members.int64(memory, at + flags$OFFSET);
+    }
+
+    public static long flags(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + flags$OFFSET);
     }
 
     public static void flags(MemorySegment memory, long at, long value) {
@@ -24,7 +29,11 @@ public final class OpenHowStruct {
     public static final int mode$SIZE = 8;
 
     public static long mode(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + mode$OFFSET, mode$SIZE);
+        return Members.int64(memory, at + mode$OFFSET);
+    }
+
+    public static long mode(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + mode$OFFSET);
     }
 
     public static void mode(MemorySegment memory, long at, long value) {
@@ -35,7 +44,11 @@ public final class OpenHowStruct {
     public static final int resolve$SIZE = 8;
 
     public static long resolve(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + resolve$OFFSET, resolve$SIZE);
+        return Members.int64(memory, at + resolve$OFFSET);
+    }
+
+    public static long resolve(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + resolve$OFFSET);
     }
 
     public static void resolve(MemorySegment memory, long at, long value) {

@@ -3,6 +3,7 @@ package dev.ferrule.generated;
 
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.StructLayout;
+import java.nio.ByteBuffer;
 
 /** {@code struct pollfd}. Accessors take the offset at which the struct starts. */
 public final class PollfdStruct {
@@ -13,7 +14,11 @@ public final class PollfdStruct {
     public static final int fd$SIZE = 4;
 
     public static long fd(MemorySegment memory, long at) {
-        return Members.signed(memory, at + fd$OFFSET, fd$SIZE);
+        return Members.int32(memory, at + fd$OFFSET);
+    }
+
+    public static long fd(ByteBuffer memory, int at) {
+        return Members.int32(memory, at + fd$OFFSET);
     }
 
     public static void fd(MemorySegment memory, long at, long value) {
@@ -24,7 +29,11 @@ public final class PollfdStruct {
     public static final int events$SIZE = 2;
 
     public static long events(MemorySegment memory, long at) {
-        return Members.signed(memory, at + events$OFFSET, events$SIZE);
+        return Members.int16(memory, at + events$OFFSET);
+    }
+
+    public static long events(ByteBuffer memory, int at) {
+        return Members.int16(memory, at + events$OFFSET);
     }
 
     public static void events(MemorySegment memory, long at, long value) {
@@ -35,7 +44,11 @@ public final class PollfdStruct {
     public static final int revents$SIZE = 2;
 
     public static long revents(MemorySegment memory, long at) {
-        return Members.signed(memory, at + revents$OFFSET, revents$SIZE);
+        return Members.int16(memory, at + revents$OFFSET);
+    }
+
+    public static long revents(ByteBuffer memory, int at) {
+        return Members.int16(memory, at + revents$OFFSET);
     }
 
     public static void revents(MemorySegment memory, long at, long value) {

@@ -3,6 +3,7 @@ package dev.ferrule.generated;
 
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.StructLayout;
+import java.nio.ByteBuffer;
 
 /** {@code struct stat}. Accessors take the offset at which the struct starts. */
 public final class StatStruct {
@@ -13,7 +14,11 @@ public final class StatStruct {
     public static final int st_dev$SIZE = 8;
 
     public static long st_dev(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + st_dev$OFFSET, st_dev$SIZE);
+        return Members.int64(memory, at + st_dev$OFFSET);
+    }
+
+    public static long st_dev(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + st_dev$OFFSET);
     }
 
     public static void st_dev(MemorySegment memory, long at, long value) {
@@ -24,7 +29,11 @@ public final class StatStruct {
     public static final int st_ino$SIZE = 8;
 
     public static long st_ino(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + st_ino$OFFSET, st_ino$SIZE);
+        return Members.int64(memory, at + st_ino$OFFSET);
+    }
+
+    public static long st_ino(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + st_ino$OFFSET);
     }
 
     public static void st_ino(MemorySegment memory, long at, long value) {
@@ -35,7 +44,11 @@ public final class StatStruct {
     public static final int st_mode$SIZE = 4;
 
     public static long st_mode(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + st_mode$OFFSET, st_mode$SIZE);
+        return Members.int32(memory, at + st_mode$OFFSET) & 0xffff_ffffL;
+    }
+
+    public static long st_mode(ByteBuffer memory, int at) {
+        return Members.int32(memory, at + st_mode$OFFSET) & 0xffff_ffffL;
     }
 
     public static void st_mode(MemorySegment memory, long at, long value) {
@@ -46,7 +59,11 @@ public final class StatStruct {
     public static final int st_nlink$SIZE = Target.pick(8, 4);
 
     public static long st_nlink(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + st_nlink$OFFSET, st_nlink$SIZE);
+        return st_nlink$SIZE == 8 ? Members.int64(memory, at + st_nlink$OFFSET) : Members.int32(memory, at + st_nlink$OFFSET) & 0xffff_ffffL;
+    }
+
+    public static long st_nlink(ByteBuffer memory, int at) {
+        return st_nlink$SIZE == 8 ? Members.int64(memory, at + st_nlink$OFFSET) : Members.int32(memory, at + st_nlink$OFFSET) & 0xffff_ffffL;
     }
 
     public static void st_nlink(MemorySegment memory, long at, long value) {
@@ -57,7 +74,11 @@ public final class StatStruct {
     public static final int st_uid$SIZE = 4;
 
     public static long st_uid(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + st_uid$OFFSET, st_uid$SIZE);
+        return Members.int32(memory, at + st_uid$OFFSET) & 0xffff_ffffL;
+    }
+
+    public static long st_uid(ByteBuffer memory, int at) {
+        return Members.int32(memory, at + st_uid$OFFSET) & 0xffff_ffffL;
     }
 
     public static void st_uid(MemorySegment memory, long at, long value) {
@@ -68,7 +89,11 @@ public final class StatStruct {
     public static final int st_gid$SIZE = 4;
 
     public static long st_gid(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + st_gid$OFFSET, st_gid$SIZE);
+        return Members.int32(memory, at + st_gid$OFFSET) & 0xffff_ffffL;
+    }
+
+    public static long st_gid(ByteBuffer memory, int at) {
+        return Members.int32(memory, at + st_gid$OFFSET) & 0xffff_ffffL;
     }
 
     public static void st_gid(MemorySegment memory, long at, long value) {
@@ -79,7 +104,11 @@ public final class StatStruct {
     public static final int st_rdev$SIZE = 8;
 
     public static long st_rdev(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + st_rdev$OFFSET, st_rdev$SIZE);
+        return Members.int64(memory, at + st_rdev$OFFSET);
+    }
+
+    public static long st_rdev(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + st_rdev$OFFSET);
     }
 
     public static void st_rdev(MemorySegment memory, long at, long value) {
@@ -90,7 +119,11 @@ public final class StatStruct {
     public static final int st_size$SIZE = 8;
 
     public static long st_size(MemorySegment memory, long at) {
-        return Members.signed(memory, at + st_size$OFFSET, st_size$SIZE);
+        return Members.int64(memory, at + st_size$OFFSET);
+    }
+
+    public static long st_size(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + st_size$OFFSET);
     }
 
     public static void st_size(MemorySegment memory, long at, long value) {
@@ -101,7 +134,11 @@ public final class StatStruct {
     public static final int st_blksize$SIZE = Target.pick(8, 4);
 
     public static long st_blksize(MemorySegment memory, long at) {
-        return Members.signed(memory, at + st_blksize$OFFSET, st_blksize$SIZE);
+        return st_blksize$SIZE == 8 ? Members.int64(memory, at + st_blksize$OFFSET) : Members.int32(memory, at + st_blksize$OFFSET);
+    }
+
+    public static long st_blksize(ByteBuffer memory, int at) {
+        return st_blksize$SIZE == 8 ? Members.int64(memory, at + st_blksize$OFFSET) : Members.int32(memory, at + st_blksize$OFFSET);
     }
 
     public static void st_blksize(MemorySegment memory, long at, long value) {
@@ -112,7 +149,11 @@ public final class StatStruct {
     public static final int st_blocks$SIZE = 8;
 
     public static long st_blocks(MemorySegment memory, long at) {
-        return Members.signed(memory, at + st_blocks$OFFSET, st_blocks$SIZE);
+        return Members.int64(memory, at + st_blocks$OFFSET);
+    }
+
+    public static long st_blocks(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + st_blocks$OFFSET);
     }
 
     public static void st_blocks(MemorySegment memory, long at, long value) {
@@ -123,7 +164,11 @@ public final class StatStruct {
     public static final int st_atim_tv_sec$SIZE = 8;
 
     public static long st_atim_tv_sec(MemorySegment memory, long at) {
-        return Members.signed(memory, at + st_atim_tv_sec$OFFSET, st_atim_tv_sec$SIZE);
+        return Members.int64(memory, at + st_atim_tv_sec$OFFSET);
+    }
+
+    public static long st_atim_tv_sec(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + st_atim_tv_sec$OFFSET);
     }
 
     public static void st_atim_tv_sec(MemorySegment memory, long at, long value) {
@@ -134,7 +179,11 @@ public final class StatStruct {
     public static final int st_atim_tv_nsec$SIZE = 8;
 
     public static long st_atim_tv_nsec(MemorySegment memory, long at) {
-        return Members.signed(memory, at + st_atim_tv_nsec$OFFSET, st_atim_tv_nsec$SIZE);
+        return Members.int64(memory, at + st_atim_tv_nsec$OFFSET);
+    }
+
+    public static long st_atim_tv_nsec(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + st_atim_tv_nsec$OFFSET);
     }
 
     public static void st_atim_tv_nsec(MemorySegment memory, long at, long value) {
@@ -145,7 +194,11 @@ public final class StatStruct {
     public static final int st_mtim_tv_sec$SIZE = 8;
 
     public static long st_mtim_tv_sec(MemorySegment memory, long at) {
-        return Members.signed(memory, at + st_mtim_tv_sec$OFFSET, st_mtim_tv_sec$SIZE);
+        return Members.int64(memory, at + st_mtim_tv_sec$OFFSET);
+    }
+
+    public static long st_mtim_tv_sec(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + st_mtim_tv_sec$OFFSET);
     }
 
     public static void st_mtim_tv_sec(MemorySegment memory, long at, long value) {
@@ -156,7 +209,11 @@ public final class StatStruct {
     public static final int st_mtim_tv_nsec$SIZE = 8;
 
     public static long st_mtim_tv_nsec(MemorySegment memory, long at) {
-        return Members.signed(memory, at + st_mtim_tv_nsec$OFFSET, st_mtim_tv_nsec$SIZE);
+        return Members.int64(memory, at + st_mtim_tv_nsec$OFFSET);
+    }
+
+    public static long st_mtim_tv_nsec(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + st_mtim_tv_nsec$OFFSET);
     }
 
     public static void st_mtim_tv_nsec(MemorySegment memory, long at, long value) {
@@ -167,7 +224,11 @@ public final class StatStruct {
     public static final int st_ctim_tv_sec$SIZE = 8;
 
     public static long st_ctim_tv_sec(MemorySegment memory, long at) {
-        return Members.signed(memory, at + st_ctim_tv_sec$OFFSET, st_ctim_tv_sec$SIZE);
+        return Members.int64(memory, at + st_ctim_tv_sec$OFFSET);
+    }
+
+    public static long st_ctim_tv_sec(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + st_ctim_tv_sec$OFFSET);
     }
 
     public static void st_ctim_tv_sec(MemorySegment memory, long at, long value) {
@@ -178,7 +239,11 @@ public final class StatStruct {
     public static final int st_ctim_tv_nsec$SIZE = 8;
 
     public static long st_ctim_tv_nsec(MemorySegment memory, long at) {
-        return Members.signed(memory, at + st_ctim_tv_nsec$OFFSET, st_ctim_tv_nsec$SIZE);
+        return Members.int64(memory, at + st_ctim_tv_nsec$OFFSET);
+    }
+
+    public static long st_ctim_tv_nsec(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + st_ctim_tv_nsec$OFFSET);
     }
 
     public static void st_ctim_tv_nsec(MemorySegment memory, long at, long value) {

@@ -3,6 +3,7 @@ package dev.ferrule.generated;
 
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.StructLayout;
+import java.nio.ByteBuffer;
 
 /** {@code struct statfs}. Accessors take the offset at which the struct starts. */
 public final class StatfsStruct {
@@ -13,7 +14,11 @@ public final class StatfsStruct {
     public static final int f_type$SIZE = 8;
 
     public static long f_type(MemorySegment memory, long at) {
-        return Members.signed(memory, at + f_type$OFFSET, f_type$SIZE);
+        return Members.int64(memory, at + f_type$OFFSET);
+    }
+
+    public static long f_type(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + f_type$OFFSET);
     }
 
     public static void f_type(MemorySegment memory, long at, long value) {
@@ -24,7 +29,11 @@ public final class StatfsStruct {
     public static final int f_bsize$SIZE = 8;
 
     public static long f_bsize(MemorySegment memory, long at) {
-        return Members.signed(memory, at + f_bsize$OFFSET, f_bsize$SIZE);
+        return Members.int64(memory, at + f_bsize$OFFSET);
+    }
+
+    public static long f_bsize(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + f_bsize$OFFSET);
     }
 
     public static void f_bsize(MemorySegment memory, long at, long value) {
@@ -35,7 +44,11 @@ public final class StatfsStruct {
     public static final int f_blocks$SIZE = 8;
 
     public static long f_blocks(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + f_blocks$OFFSET, f_blocks$SIZE);
+        return Members.int64(memory, at + f_blocks$OFFSET);
+    }
+
+    public static long f_blocks(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + f_blocks$OFFSET);
     }
 
     public static void f_blocks(MemorySegment memory, long at, long value) {
@@ -46,7 +59,11 @@ public final class StatfsStruct {
     public static final int f_bfree$SIZE = 8;
 
     public static long f_bfree(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + f_bfree$OFFSET, f_bfree$SIZE);
+        return Members.int64(memory, at + f_bfree$OFFSET);
+    }
+
+    public static long f_bfree(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + f_bfree$OFFSET);
     }
 
     public static void f_bfree(MemorySegment memory, long at, long value) {
@@ -57,7 +74,11 @@ public final class StatfsStruct {
     public static final int f_bavail$SIZE = 8;
 
     public static long f_bavail(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + f_bavail$OFFSET, f_bavail$SIZE);
+        return Members.int64(memory, at + f_bavail$OFFSET);
+    }
+
+    public static long f_bavail(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + f_bavail$OFFSET);
     }
 
     public static void f_bavail(MemorySegment memory, long at, long value) {
@@ -68,7 +89,11 @@ public final class StatfsStruct {
     public static final int f_files$SIZE = 8;
 
     public static long f_files(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + f_files$OFFSET, f_files$SIZE);
+        return Members.int64(memory, at + f_files$OFFSET);
+    }
+
+    public static long f_files(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + f_files$OFFSET);
     }
 
     public static void f_files(MemorySegment memory, long at, long value) {
@@ -79,7 +104,11 @@ public final class StatfsStruct {
     public static final int f_ffree$SIZE = 8;
 
     public static long f_ffree(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + f_ffree$OFFSET, f_ffree$SIZE);
+        return Members.int64(memory, at + f_ffree$OFFSET);
+    }
+
+    public static long f_ffree(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + f_ffree$OFFSET);
     }
 
     public static void f_ffree(MemorySegment memory, long at, long value) {
@@ -93,7 +122,11 @@ public final class StatfsStruct {
     public static final int f_namelen$SIZE = 8;
 
     public static long f_namelen(MemorySegment memory, long at) {
-        return Members.signed(memory, at + f_namelen$OFFSET, f_namelen$SIZE);
+        return Members.int64(memory, at + f_namelen$OFFSET);
+    }
+
+    public static long f_namelen(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + f_namelen$OFFSET);
     }
 
     public static void f_namelen(MemorySegment memory, long at, long value) {
@@ -104,7 +137,11 @@ public final class StatfsStruct {
     public static final int f_frsize$SIZE = 8;
 
     public static long f_frsize(MemorySegment memory, long at) {
-        return Members.signed(memory, at + f_frsize$OFFSET, f_frsize$SIZE);
+        return Members.int64(memory, at + f_frsize$OFFSET);
+    }
+
+    public static long f_frsize(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + f_frsize$OFFSET);
     }
 
     public static void f_frsize(MemorySegment memory, long at, long value) {
@@ -115,7 +152,11 @@ public final class StatfsStruct {
     public static final int f_flags$SIZE = 8;
 
     public static long f_flags(MemorySegment memory, long at) {
-        return Members.signed(memory, at + f_flags$OFFSET, f_flags$SIZE);
+        return Members.int64(memory, at + f_flags$OFFSET);
+    }
+
+    public static long f_flags(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + f_flags$OFFSET);
     }
 
     public static void f_flags(MemorySegment memory, long at, long value) {

@@ -3,6 +3,7 @@ package dev.ferrule.generated;
 
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.StructLayout;
+import java.nio.ByteBuffer;
 
 /** {@code struct statvfs}. Accessors take the offset at which the struct starts. */
 public final class StatvfsStruct {
@@ -13,7 +14,11 @@ public final class StatvfsStruct {
     public static final int f_bsize$SIZE = 8;
 
     public static long f_bsize(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + f_bsize$OFFSET, f_bsize$SIZE);
+        return Members.int64(memory, at + f_bsize$OFFSET);
+    }
+
+    public static long f_bsize(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + f_bsize$OFFSET);
     }
 
     public static void f_bsize(MemorySegment memory, long at, long value) {
@@ -24,7 +29,11 @@ public final class StatvfsStruct {
     public static final int f_frsize$SIZE = 8;
 
     public static long f_frsize(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + f_frsize$OFFSET, f_frsize$SIZE);
+        return Members.int64(memory, at + f_frsize$OFFSET);
+    }
+
+    public static long f_frsize(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + f_frsize$OFFSET);
     }
 
     public static void f_frsize(MemorySegment memory, long at, long value) {
@@ -35,7 +44,11 @@ public final class StatvfsStruct {
     public static final int f_blocks$SIZE = 8;
 
     public static long f_blocks(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + f_blocks$OFFSET, f_blocks$SIZE);
+        return Members.int64(memory, at + f_blocks$OFFSET);
+    }
+
+    public static long f_blocks(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + f_blocks$OFFSET);
     }
 
     public static void f_blocks(MemorySegment memory, long at, long value) {
@@ -46,7 +59,11 @@ public final class StatvfsStruct {
     public static final int f_bfree$SIZE = 8;
 
     public static long f_bfree(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + f_bfree$OFFSET, f_bfree$SIZE);
+        return Members.int64(memory, at + f_bfree$OFFSET);
+    }
+
+    public static long f_bfree(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + f_bfree$OFFSET);
     }
 
     public static void f_bfree(MemorySegment memory, long at, long value) {
@@ -57,7 +74,11 @@ public final class StatvfsStruct {
     public static final int f_bavail$SIZE = 8;
 
     public static long f_bavail(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + f_bavail$OFFSET, f_bavail$SIZE);
+        return Members.int64(memory, at + f_bavail$OFFSET);
+    }
+
+    public static long f_bavail(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + f_bavail$OFFSET);
     }
 
     public static void f_bavail(MemorySegment memory, long at, long value) {
@@ -68,7 +89,11 @@ public final class StatvfsStruct {
     public static final int f_files$SIZE = 8;
 
     public static long f_files(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + f_files$OFFSET, f_files$SIZE);
+        return Members.int64(memory, at + f_files$OFFSET);
+    }
+
+    public static long f_files(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + f_files$OFFSET);
     }
 
     public static void f_files(MemorySegment memory, long at, long value) {
@@ -79,7 +104,11 @@ public final class StatvfsStruct {
     public static final int f_ffree$SIZE = 8;
 
     public static long f_ffree(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + f_ffree$OFFSET, f_ffree$SIZE);
+        return Members.int64(memory, at + f_ffree$OFFSET);
+    }
+
+    public static long f_ffree(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + f_ffree$OFFSET);
     }
 
     public static void f_ffree(MemorySegment memory, long at, long value) {
@@ -90,7 +119,11 @@ public final class StatvfsStruct {
     public static final int f_favail$SIZE = 8;
 
     public static long f_favail(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + f_favail$OFFSET, f_favail$SIZE);
+        return Members.int64(memory, at + f_favail$OFFSET);
+    }
+
+    public static long f_favail(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + f_favail$OFFSET);
     }
 
     public static void f_favail(MemorySegment memory, long at, long value) {
@@ -101,7 +134,11 @@ public final class StatvfsStruct {
     public static final int f_fsid$SIZE = 8;
 
     public static long f_fsid(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + f_fsid$OFFSET, f_fsid$SIZE);
+        return Members.int64(memory, at + f_fsid$OFFSET);
+    }
+
+    public static long f_fsid(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + f_fsid$OFFSET);
     }
 
     public static void f_fsid(MemorySegment memory, long at, long value) {
@@ -112,7 +149,11 @@ public final class StatvfsStruct {
     public static final int f_flag$SIZE = 8;
 
     public static long f_flag(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + f_flag$OFFSET, f_flag$SIZE);
+        return Members.int64(memory, at + f_flag$OFFSET);
+    }
+
+    public static long f_flag(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + f_flag$OFFSET);
     }
 
     public static void f_flag(MemorySegment memory, long at, long value) {
@@ -123,7 +164,11 @@ public final class StatvfsStruct {
     public static final int f_namemax$SIZE = 8;
 
     public static long f_namemax(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + f_namemax$OFFSET, f_namemax$SIZE);
+        return Members.int64(memory, at + f_namemax$OFFSET);
+    }
+
+    public static long f_namemax(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + f_namemax$OFFSET);
     }
 
     public static void f_namemax(MemorySegment memory, long at, long value) {

@@ -3,6 +3,7 @@ package dev.ferrule.generated;
 
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.StructLayout;
+import java.nio.ByteBuffer;
 
 /** {@code struct statx}. Accessors take the offset at which the struct starts. */
 public final class StatxStruct {
@@ -13,7 +14,11 @@ public final class StatxStruct {
     public static final int stx_mask$SIZE = 4;
 
     public static long stx_mask(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + stx_mask$OFFSET, stx_mask$SIZE);
+        return Members.int32(memory, at + stx_mask$OFFSET) & 0xffff_ffffL;
+    }
+
+    public static long stx_mask(ByteBuffer memory, int at) {
+        return Members.int32(memory, at + stx_mask$OFFSET) & 0xffff_ffffL;
     }
 
     public static void stx_mask(MemorySegment memory, long at, long value) {
@@ -24,7 +29,11 @@ public final class StatxStruct {
     public static final int stx_blksize$SIZE = 4;
 
     public static long stx_blksize(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + stx_blksize$OFFSET, stx_blksize$SIZE);
+        return Members.int32(memory, at + stx_blksize$OFFSET) & 0xffff_ffffL;
+    }
+
+    public static long stx_blksize(ByteBuffer memory, int at) {
+        return Members.int32(memory, at + stx_blksize$OFFSET) & 0xffff_ffffL;
     }
 
     public static void stx_blksize(MemorySegment memory, long at, long value) {
@@ -35,7 +44,11 @@ public final class StatxStruct {
     public static final int stx_attributes$SIZE = 8;
 
     public static long stx_attributes(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + stx_attributes$OFFSET, stx_attributes$SIZE);
+        return Members.int64(memory, at + stx_attributes$OFFSET);
+    }
+
+    public static long stx_attributes(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + stx_attributes$OFFSET);
     }
 
     public static void stx_attributes(MemorySegment memory, long at, long value) {
@@ -46,7 +59,11 @@ public final class StatxStruct {
     public static final int stx_nlink$SIZE = 4;
 
     public static long stx_nlink(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + stx_nlink$OFFSET, stx_nlink$SIZE);
+        return Members.int32(memory, at + stx_nlink$OFFSET) & 0xffff_ffffL;
+    }
+
+    public static long stx_nlink(ByteBuffer memory, int at) {
+        return Members.int32(memory, at + stx_nlink$OFFSET) & 0xffff_ffffL;
     }
 
     public static void stx_nlink(MemorySegment memory, long at, long value) {
@@ -57,7 +74,11 @@ public final class StatxStruct {
     public static final int stx_uid$SIZE = 4;
 
     public static long stx_uid(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + stx_uid$OFFSET, stx_uid$SIZE);
+        return Members.int32(memory, at + stx_uid$OFFSET) & 0xffff_ffffL;
+    }
+
+    public static long stx_uid(ByteBuffer memory, int at) {
+        return Members.int32(memory, at + stx_uid$OFFSET) & 0xffff_ffffL;
     }
 
     public static void stx_uid(MemorySegment memory, long at, long value) {
@@ -68,7 +89,11 @@ public final class StatxStruct {
     public static final int stx_gid$SIZE = 4;
 
     public static long stx_gid(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + stx_gid$OFFSET, stx_gid$SIZE);
+        return Members.int32(memory, at + stx_gid$OFFSET) & 0xffff_ffffL;
+    }
+
+    public static long stx_gid(ByteBuffer memory, int at) {
+        return Members.int32(memory, at + stx_gid$OFFSET) & 0xffff_ffffL;
     }
 
     public static void stx_gid(MemorySegment memory, long at, long value) {
@@ -79,7 +104,11 @@ public final class StatxStruct {
     public static final int stx_mode$SIZE = 2;
 
     public static long stx_mode(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + stx_mode$OFFSET, stx_mode$SIZE);
+        return Members.int16(memory, at + stx_mode$OFFSET) & 0xffff;
+    }
+
+    public static long stx_mode(ByteBuffer memory, int at) {
+        return Members.int16(memory, at + stx_mode$OFFSET) & 0xffff;
     }
 
     public static void stx_mode(MemorySegment memory, long at, long value) {
@@ -90,7 +119,11 @@ public final class StatxStruct {
     public static final int stx_ino$SIZE = 8;
 
     public static long stx_ino(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + stx_ino$OFFSET, stx_ino$SIZE);
+        return Members.int64(memory, at + stx_ino$OFFSET);
+    }
+
+    public static long stx_ino(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + stx_ino$OFFSET);
     }
 
     public static void stx_ino(MemorySegment memory, long at, long value) {
@@ -101,7 +134,11 @@ public final class StatxStruct {
     public static final int stx_size$SIZE = 8;
 
     public static long stx_size(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + stx_size$OFFSET, stx_size$SIZE);
+        return Members.int64(memory, at + stx_size$OFFSET);
+    }
+
+    public static long stx_size(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + stx_size$OFFSET);
     }
 
     public static void stx_size(MemorySegment memory, long at, long value) {
@@ -112,7 +149,11 @@ public final class StatxStruct {
     public static final int stx_blocks$SIZE = 8;
 
     public static long stx_blocks(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + stx_blocks$OFFSET, stx_blocks$SIZE);
+        return Members.int64(memory, at + stx_blocks$OFFSET);
+    }
+
+    public static long stx_blocks(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + stx_blocks$OFFSET);
     }
 
     public static void stx_blocks(MemorySegment memory, long at, long value) {
@@ -123,7 +164,11 @@ public final class StatxStruct {
     public static final int stx_attributes_mask$SIZE = 8;
 
     public static long stx_attributes_mask(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + stx_attributes_mask$OFFSET, stx_attributes_mask$SIZE);
+        return Members.int64(memory, at + stx_attributes_mask$OFFSET);
+    }
+
+    public static long stx_attributes_mask(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + stx_attributes_mask$OFFSET);
     }
 
     public static void stx_attributes_mask(MemorySegment memory, long at, long value) {
@@ -134,7 +179,11 @@ public final class StatxStruct {
     public static final int stx_atime_tv_sec$SIZE = 8;
 
     public static long stx_atime_tv_sec(MemorySegment memory, long at) {
-        return Members.signed(memory, at + stx_atime_tv_sec$OFFSET, stx_atime_tv_sec$SIZE);
+        return Members.int64(memory, at + stx_atime_tv_sec$OFFSET);
+    }
+
+    public static long stx_atime_tv_sec(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + stx_atime_tv_sec$OFFSET);
     }
 
     public static void stx_atime_tv_sec(MemorySegment memory, long at, long value) {
@@ -145,7 +194,11 @@ public final class StatxStruct {
     public static final int stx_atime_tv_nsec$SIZE = 4;
 
     public static long stx_atime_tv_nsec(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + stx_atime_tv_nsec$OFFSET, stx_atime_tv_nsec$SIZE);
+        return Members.int32(memory, at + stx_atime_tv_nsec$OFFSET) & 0xffff_ffffL;
+    }
+
+    public static long stx_atime_tv_nsec(ByteBuffer memory, int at) {
+        return Members.int32(memory, at + stx_atime_tv_nsec$OFFSET) & 0xffff_ffffL;
     }
 
     public static void stx_atime_tv_nsec(MemorySegment memory, long at, long value) {
@@ -156,7 +209,11 @@ public final class StatxStruct {
     public static final int stx_btime_tv_sec$SIZE = 8;
 
     public static long stx_btime_tv_sec(MemorySegment memory, long at) {
-        return Members.signed(memory, at + stx_btime_tv_sec$OFFSET, stx_btime_tv_sec$SIZE);
+        return Members.int64(memory, at + stx_btime_tv_sec$OFFSET);
+    }
+
+    public static long stx_btime_tv_sec(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + stx_btime_tv_sec$OFFSET);
     }
 
     public static void stx_btime_tv_sec(MemorySegment memory, long at, long value) {
@@ -167,7 +224,11 @@ public final class StatxStruct {
     public static final int stx_btime_tv_nsec$SIZE = 4;
 
     public static long stx_btime_tv_nsec(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + stx_btime_tv_nsec$OFFSET, stx_btime_tv_nsec$SIZE);
+        return Members.int32(memory, at + stx_btime_tv_nsec$OFFSET) & 0xffff_ffffL;
+    }
+
+    public static long stx_btime_tv_nsec(ByteBuffer memory, int at) {
+        return Members.int32(memory, at + stx_btime_tv_nsec$OFFSET) & 0xffff_ffffL;
     }
 
     public static void stx_btime_tv_nsec(MemorySegment memory, long at, long value) {
@@ -178,7 +239,11 @@ public final class StatxStruct {
     public static final int stx_ctime_tv_sec$SIZE = 8;
 
     public static long stx_ctime_tv_sec(MemorySegment memory, long at) {
-        return Members.signed(memory, at + stx_ctime_tv_sec$OFFSET, stx_ctime_tv_sec$SIZE);
+        return Members.int64(memory, at + stx_ctime_tv_sec$OFFSET);
+    }
+
+    public static long stx_ctime_tv_sec(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + stx_ctime_tv_sec$OFFSET);
     }
 
     public static void stx_ctime_tv_sec(MemorySegment memory, long at, long value) {
@@ -189,7 +254,11 @@ public final class StatxStruct {
     public static final int stx_ctime_tv_nsec$SIZE = 4;
 
     public static long stx_ctime_tv_nsec(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + stx_ctime_tv_nsec$OFFSET, stx_ctime_tv_nsec$SIZE);
+        return Members.int32(memory, at + stx_ctime_tv_nsec$OFFSET) & 0xffff_ffffL;
+    }
+
+    public static long stx_ctime_tv_nsec(ByteBuffer memory, int at) {
+        return Members.int32(memory, at + stx_ctime_tv_nsec$OFFSET) & 0xffff_ffffL;
     }
 
     public static void stx_ctime_tv_nsec(MemorySegment memory, long at, long value) {
@@ -200,7 +269,11 @@ public final class StatxStruct {
     public static final int stx_mtime_tv_sec$SIZE = 8;
 
     public static long stx_mtime_tv_sec(MemorySegment memory, long at) {
-        return Members.signed(memory, at + stx_mtime_tv_sec$OFFSET, stx_mtime_tv_sec$SIZE);
+        return Members.int64(memory, at + stx_mtime_tv_sec$OFFSET);
+    }
+
+    public static long stx_mtime_tv_sec(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + stx_mtime_tv_sec$OFFSET);
     }
 
     public static void stx_mtime_tv_sec(MemorySegment memory, long at, long value) {
@@ -211,7 +284,11 @@ public final class StatxStruct {
     public static final int stx_mtime_tv_nsec$SIZE = 4;
 
     public static long stx_mtime_tv_nsec(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + stx_mtime_tv_nsec$OFFSET, stx_mtime_tv_nsec$SIZE);
+        return Members.int32(memory, at + stx_mtime_tv_nsec$OFFSET) & 0xffff_ffffL;
+    }
+
+    public static long stx_mtime_tv_nsec(ByteBuffer memory, int at) {
+        return Members.int32(memory, at + stx_mtime_tv_nsec$OFFSET) & 0xffff_ffffL;
     }
 
     public static void stx_mtime_tv_nsec(MemorySegment memory, long at, long value) {
@@ -222,7 +299,11 @@ public final class StatxStruct {
     public static final int stx_rdev_major$SIZE = 4;
 
     public static long stx_rdev_major(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + stx_rdev_major$OFFSET, stx_rdev_major$SIZE);
+        return Members.int32(memory, at + stx_rdev_major$OFFSET) & 0xffff_ffffL;
+    }
+
+    public static long stx_rdev_major(ByteBuffer memory, int at) {
+        return Members.int32(memory, at + stx_rdev_major$OFFSET) & 0xffff_ffffL;
     }
 
     public static void stx_rdev_major(MemorySegment memory, long at, long value) {
@@ -233,7 +314,11 @@ public final class StatxStruct {
     public static final int stx_rdev_minor$SIZE = 4;
 
     public static long stx_rdev_minor(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + stx_rdev_minor$OFFSET, stx_rdev_minor$SIZE);
+        return Members.int32(memory, at + stx_rdev_minor$OFFSET) & 0xffff_ffffL;
+    }
+
+    public static long stx_rdev_minor(ByteBuffer memory, int at) {
+        return Members.int32(memory, at + stx_rdev_minor$OFFSET) & 0xffff_ffffL;
     }
 
     public static void stx_rdev_minor(MemorySegment memory, long at, long value) {
@@ -244,7 +329,11 @@ public final class StatxStruct {
     public static final int stx_dev_major$SIZE = 4;
 
     public static long stx_dev_major(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + stx_dev_major$OFFSET, stx_dev_major$SIZE);
+        return Members.int32(memory, at + stx_dev_major$OFFSET) & 0xffff_ffffL;
+    }
+
+    public static long stx_dev_major(ByteBuffer memory, int at) {
+        return Members.int32(memory, at + stx_dev_major$OFFSET) & 0xffff_ffffL;
     }
 
     public static void stx_dev_major(MemorySegment memory, long at, long value) {
@@ -255,7 +344,11 @@ public final class StatxStruct {
     public static final int stx_dev_minor$SIZE = 4;
 
     public static long stx_dev_minor(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + stx_dev_minor$OFFSET, stx_dev_minor$SIZE);
+        return Members.int32(memory, at + stx_dev_minor$OFFSET) & 0xffff_ffffL;
+    }
+
+    public static long stx_dev_minor(ByteBuffer memory, int at) {
+        return Members.int32(memory, at + stx_dev_minor$OFFSET) & 0xffff_ffffL;
     }
 
     public static void stx_dev_minor(MemorySegment memory, long at, long value) {
@@ -266,7 +359,11 @@ public final class StatxStruct {
     public static final int stx_mnt_id$SIZE = 8;
 
     public static long stx_mnt_id(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + stx_mnt_id$OFFSET, stx_mnt_id$SIZE);
+        return Members.int64(memory, at + stx_mnt_id$OFFSET);
+    }
+
+    public static long stx_mnt_id(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + stx_mnt_id$OFFSET);
     }
 
     public static void stx_mnt_id(MemorySegment memory, long at, long value) {
@@ -277,7 +374,11 @@ public final class StatxStruct {
     public static final int stx_dio_mem_align$SIZE = 4;
 
     public static long stx_dio_mem_align(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + stx_dio_mem_align$OFFSET, stx_dio_mem_align$SIZE);
+        return Members.int32(memory, at + stx_dio_mem_align$OFFSET) & 0xffff_ffffL;
+    }
+
+    public static long stx_dio_mem_align(ByteBuffer memory, int at) {
+        return Members.int32(memory, at + stx_dio_mem_align$OFFSET) & 0xffff_ffffL;
     }
 
     public static void stx_dio_mem_align(MemorySegment memory, long at, long value) {
@@ -288,7 +389,11 @@ public final class StatxStruct {
     public static final int stx_dio_offset_align$SIZE = 4;
 
     public static long stx_dio_offset_align(MemorySegment memory, long at) {
-        return Members.unsigned(memory, at + stx_dio_offset_align$OFFSET, stx_dio_offset_align$SIZE);
+        return Members.int32(memory, at + stx_dio_offset_align$OFFSET) & 0xffff_ffffL;
+    }
+
+    public static long stx_dio_offset_align(ByteBuffer memory, int at) {
+        return Members.int32(memory, at + stx_dio_offset_align$OFFSET) & 0xffff_ffffL;
     }
 
     public static void stx_dio_offset_align(MemorySegment memory, long at, long value) {

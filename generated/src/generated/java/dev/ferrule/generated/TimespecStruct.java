@@ -3,6 +3,7 @@ package dev.ferrule.generated;
 
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.StructLayout;
+import java.nio.ByteBuffer;
 
 /** {@code struct timespec}. Accessors take the offset at which the struct starts. */
 public final class TimespecStruct {
@@ -13,7 +14,11 @@ public final class TimespecStruct {
     public static final int tv_sec$SIZE = 8;
 
     public static long tv_sec(MemorySegment memory, long at) {
-        return Members.signed(memory, at + tv_sec$OFFSET, tv_sec$SIZE);
+        return Members.int64(memory, at + tv_sec$OFFSET);
+    }
+
+    public static long tv_sec(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + tv_sec$OFFSET);
     }
 
     public static void tv_sec(MemorySegment memory, long at, long value) {
@@ -24,7 +29,11 @@ public final class TimespecStruct {
     public static final int tv_nsec$SIZE = 8;
 
     public static long tv_nsec(MemorySegment memory, long at) {
-        return Members.signed(memory, at + tv_nsec$OFFSET, tv_nsec$SIZE);
+        return Members.int64(memory, at + tv_nsec$OFFSET);
+    }
+
+    public static long tv_nsec(ByteBuffer memory, int at) {
+        return Members.int64(memory, at + tv_nsec$OFFSET);
     }
 
     public static void tv_nsec(MemorySegment memory, long at, long value) {

@@ -8,31 +8,54 @@ import static java.lang.foreign.ValueLayout.JAVA_SHORT_UNALIGNED;
 import java.lang.foreign.MemoryLayout;
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.StructLayout;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 
 /**
- * Reads, writes and lays out struct members whose width depends on the target. The width is always
- * a constant, so the JIT compiler keeps only one branch.
+ * Reads, writes and lays out struct members. A width is always a constant, so the JIT compiler
+ * keeps only one branch.
+ *
+ * <p>Hot structs are read through a {@link ByteBuffer} in native order. That is as fast as a
+ * segment once compiled, and much quicker to get there: it needs no method handles.
  */
 final class Members {
     record Member(long offset, MemoryLayout layout) {}
 
     private Members() {}
 
-    static long signed(MemorySegment memory, long at, int size) {
-        return switch (size) {
-            case Long.BYTES -> memory.get(JAVA_LONG_UNALIGNED, at);
-            case Integer.BYTES -> memory.get(JAVA_INT_UNALIGNED, at);
-            case Short.BYTES -> memory.get(JAVA_SHORT_UNALIGNED, at);
-            default -> memory.get(JAVA_BYTE, at);
-        };
+    static long int64(MemorySegment memory, long at) {
+        return memory.get(JAVA_LONG_UNALIGNED, at);
     }
 
-    static long unsigned(MemorySegment memory, long at, int size) {
-        return signed(memory, at, size) & (-1L >>> (Long.SIZE - Byte.SIZE * size));
+    static long int64(ByteBuffer memory, int at) {
+        return memory.getLong(at);
+    }
+
+    static int int32(MemorySegment memory, long at) {
+        return memory.get(JAVA_INT_UNALIGNED, at);
+    }
+
+    static int int32(ByteBuffer memory, int at) {
+        return memory.getInt(at);
+    }
+
+    static short int16(MemorySegment memory, long at) {
+        return memory.get(JAVA_SHORT_UNALIGNED, at);
+    }
+
+    static short int16(ByteBuffer memory, int at) {
+        return memory.getShort(at);
+    }
+
+    static byte int8(MemorySegment memory, long at) {
+        return memory.get(JAVA_BYTE, at);
+    }
+
+    static byte int8(ByteBuffer memory, int at) {
+        return memory.get(at);
     }
 
     static void set(MemorySegment memory, long at, int size, long value) {

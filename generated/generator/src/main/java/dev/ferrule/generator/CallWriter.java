@@ -110,7 +110,7 @@ final class CallWriter {
                         c.firstVariadic(),
                         function.setsErrno(),
                         function.pins(),
-                        !c.is("kernel"),
+                        !c.is("kernel") && !c.is("direct"),
                         c.syscall().map(name -> numbers.java("int", "__NR_" + name)).orElse("-1"));
     }
 

@@ -28,6 +28,7 @@ final class Output {
                     "java.lang.foreign.StructLayout",
                     "java.lang.foreign.ValueLayout",
                     "java.lang.invoke.MethodHandle",
+                    "java.nio.ByteBuffer",
                     "java.util.List",
                     "java.util.Optional",
                     "org.jspecify.annotations.Nullable");

@@ -32,6 +32,7 @@ record Prototype(
                     "pins",
                     "glibc",
                     "kernel",
+                    "direct",
                     "hidden");
 
     static Prototype parse(String text) {

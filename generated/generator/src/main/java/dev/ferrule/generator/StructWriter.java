@@ -60,7 +60,8 @@ final class StructWriter {
                                     size));
             if (field.isScalar()) {
                 members.append(
-                        accessors(field.name(), facts.common(Question.isSigned(member)) == 1));
+                        accessors(
+                                field.name(), size, facts.common(Question.isSigned(member)) == 1));
             }
             layout.add(
                     "Members.%2$s(\"%1$s\", %1$s$OFFSET, %1$s$SIZE)"
@@ -93,17 +94,38 @@ final class StructWriter {
                                 String.join(",\n                ", layout)));
     }
 
-    private static String accessors(String field, boolean signed) {
+    /** Names the width where the targets share it, which leaves the JIT compiler less to inline. */
+    private static String accessors(String field, String size, boolean signed) {
+        String getter =
+                switch (size) {
+                    case "8" -> "Members.int64(memory, at + %s$OFFSET)";
+                    case "4" ->
+                            "Members.int32(memory, at + %s$OFFSET)"
+                                    + (signed ? "" : " & 0xffff_ffffL");
+                    case "2" ->
+                            "Members.int16(memory, at + %s$OFFSET)" + (signed ? "" : " & 0xffff");
+                    case "1" -> "Members.int8(memory, at + %s$OFFSET)" + (signed ? "" : " & 0xff");
+                    default ->
+                            "%1$s$SIZE == 8 ? Members.int64(memory, at + %1$s$OFFSET) : Members.int32(memory, at + %1$s$OFFSET)"
+                                    + (signed ? "" : " & 0xffff_ffffL");
+                };
+        if (!size.matches("[1248]|Target.pick\\([48](, [48])+\\)")) {
+            throw new Failure("no accessor for " + field + ", whose size is " + size);
+        }
         return """
 
             public static long %1$s(MemorySegment memory, long at) {
-                return Members.%2$s(memory, at + %1$s$OFFSET, %1$s$SIZE);
+                return %2$s;
+            }
+
+            public static long %1$s(ByteBuffer memory, int at) {
+                return %2$s;
             }
 
             public static void %1$s(MemorySegment memory, long at, long value) {
                 Members.set(memory, at + %1$s$OFFSET, %1$s$SIZE, value);
             }
         """
-                .formatted(field, signed ? "signed" : "unsigned");
+                .formatted(field, getter.formatted(field));
     }
 }

@@ -37,7 +37,7 @@ final class Metadata {
             throws ErrnoException {
         try (Scratch scratch = Scratch.open()) {
             Errors.check(call, form, path, stat(scratch, call, dir, form, path, flags));
-            return Stat.from(scratch.struct());
+            return new Stat(scratch.structView());
         }
     }
 
@@ -49,7 +49,7 @@ final class Metadata {
                 return Optional.empty();
             }
             Errors.check(call, form, path, result);
-            return Optional.of(Stat.from(scratch.struct()));
+            return Optional.of(new Stat(scratch.structView()));
         }
     }
 
@@ -67,7 +67,7 @@ final class Metadata {
     static Stat fstat(String call, Fd fd) throws ErrnoException {
         try (Scratch scratch = Scratch.open()) {
             Errors.check(call, OS.fstat(scratch, scratch.pin(call, fd), scratch.struct()));
-            return Stat.from(scratch.struct());
+            return new Stat(scratch.structView());
         }
     }
 

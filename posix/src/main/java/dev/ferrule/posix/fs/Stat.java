@@ -3,6 +3,9 @@ package dev.ferrule.posix.fs;
 import dev.ferrule.generated.StatStruct;
 import dev.ferrule.posix.internal.Times;
 import java.lang.foreign.MemorySegment;
+import java.lang.foreign.ValueLayout;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.time.Instant;
 
 /**
@@ -30,7 +33,7 @@ public final class Stat {
     private final long ctimeSeconds;
     private final int ctimeNanos;
 
-    private Stat(MemorySegment stat) {
+    Stat(ByteBuffer stat) {
         dev = StatStruct.st_dev(stat, 0);
         ino = StatStruct.st_ino(stat, 0);
         mode = (int) StatStruct.st_mode(stat, 0);
@@ -55,7 +58,9 @@ public final class Stat {
      * @throws IndexOutOfBoundsException if the segment is too small for one
      */
     public static Stat from(MemorySegment stat) {
-        return new Stat(stat);
+        return new Stat(
+                ByteBuffer.wrap(stat.asSlice(0, StatStruct.SIZE).toArray(ValueLayout.JAVA_BYTE))
+                        .order(ByteOrder.nativeOrder()));
     }
 
     /** Returns the device that holds the file. */

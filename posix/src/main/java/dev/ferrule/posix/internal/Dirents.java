@@ -8,6 +8,7 @@ import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.fs.FileType;
 import dev.ferrule.posix.io.Fd;
 import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -30,21 +31,21 @@ public final class Dirents {
     /** Returns the entries that one call gives, with {@code .} and {@code ..}; none at the end. */
     public static <T> List<T> read(String call, Fd dir, Factory<T> factory) throws ErrnoException {
         try (Scratch scratch = Scratch.open()) {
-            MemorySegment records = scratch.buffer(call, BUFFER_SIZE);
+            MemorySegment memory = scratch.buffer(call, BUFFER_SIZE);
             long size =
                     Errors.check(
                             call,
-                            OS.getdents64(scratch, scratch.pin(call, dir), records, BUFFER_SIZE));
+                            OS.getdents64(scratch, scratch.pin(call, dir), memory, BUFFER_SIZE));
             List<T> entries = new ArrayList<>();
-            for (long at = 0; at < size; at += DirentStruct.d_reclen(records, at)) {
+            ByteBuffer records = Scratch.view(memory.asSlice(0, size));
+            for (int at = 0; at < size; at += (int) DirentStruct.d_reclen(records, at)) {
                 entries.add(entry(scratch, records, at, factory));
             }
             return entries;
         }
     }
 
-    private static <T> T entry(
-            Scratch scratch, MemorySegment records, long at, Factory<T> factory) {
+    private static <T> T entry(Scratch scratch, ByteBuffer records, int at, Factory<T> factory) {
         int room = (int) DirentStruct.d_reclen(records, at) - DirentStruct.d_name$OFFSET;
         return factory.make(
                 scratch.decode(records, at + DirentStruct.d_name$OFFSET, room),

@@ -20,8 +20,7 @@ public final class NioPaths {
 
     public static String toText(Path path) {
         if (!path.getFileSystem().equals(FileSystems.getDefault())) {
-            throw new ProviderMismatchException(
-                    "not a path of the default file system: " + path.toUri());
+            throw new ProviderMismatchException("not a path of the default file system: " + path);
         }
         String text = path.toString();
         return isExact(text) ? text : fromUri(path);

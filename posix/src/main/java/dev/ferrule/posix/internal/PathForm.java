@@ -35,6 +35,12 @@ public sealed interface PathForm<P> {
             if (path.length() >= PATH_MAX) {
                 throw ErrnoException.of(call, ENAMETOOLONG, path);
             }
+            MemorySegment ascii = scratch.asciiPath(path);
+            return ascii != null ? ascii : encodeAny(scratch, call, path);
+        }
+
+        private static MemorySegment encodeAny(Scratch scratch, String call, String path)
+                throws ErrnoException {
             byte[] bytes = scratch.bytes();
             int length = path.indexOf(0) >= 0 ? -1 : Utf8.encode(path, bytes);
             if (length < 0 || length >= PATH_MAX) {
@@ -69,6 +75,19 @@ public sealed interface PathForm<P> {
     final class Terminated implements PathForm<MemorySegment> {
         @Override
         public MemorySegment encode(Scratch scratch, String call, MemorySegment path)
+                throws ErrnoException {
+            long size = path.byteSize();
+            // A segment that ends in its terminator, as most do, needs no search for it.
+            if (path.isNative()
+                    && size > 0
+                    && size <= PATH_MAX
+                    && path.get(JAVA_BYTE, size - 1) == 0) {
+                return path;
+            }
+            return search(scratch, call, path);
+        }
+
+        private MemorySegment search(Scratch scratch, String call, MemorySegment path)
                 throws ErrnoException {
             long length = length(path);
             if (length >= PATH_MAX) {

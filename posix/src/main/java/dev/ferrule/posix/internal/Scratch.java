@@ -2,7 +2,6 @@ package dev.ferrule.posix.internal;
 
 import static dev.ferrule.generated.FsConstants.PATH_MAX;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
-import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
 
 import dev.ferrule.generated.Functions;
@@ -14,6 +13,8 @@ import java.lang.foreign.MemoryLayout;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -33,24 +34,32 @@ public final class Scratch implements AutoCloseable {
     private static final int CALL_STATE_SIZE = 64;
     private static final int SPARE_SIZE = 3072;
     private static final int ALIGNMENT = 16;
-    private static final long ERRNO_OFFSET =
-            Linker.Option.captureStateLayout()
-                    .byteOffset(MemoryLayout.PathElement.groupElement("errno"));
+    private static final int ERRNO_OFFSET =
+            (int)
+                    Linker.Option.captureStateLayout()
+                            .byteOffset(MemoryLayout.PathElement.groupElement("errno"));
     private static final VarHandle BUSY =
             Fields.handle(MethodHandles.lookup(), "busy", boolean.class);
 
     private final MemorySegment callState;
     private final MemorySegment struct;
+    private final ByteBuffer callStateView;
+    private final ByteBuffer structView;
+    private final ByteBuffer firstPathView;
     private final MemorySegment firstPath;
     private final MemorySegment secondPath;
     private final MemorySegment spare;
-    private final List<Fd> descriptors = new ArrayList<>();
+    private final List<Descriptor> moreDescriptors = new ArrayList<>();
     private final List<MemorySegment> segments = new ArrayList<>();
     private final BounceBuffer bounce = new BounceBuffer();
     private final byte[] bytes = new byte[PATH_MAX * Utf8.MAX_BYTES_PER_CHAR];
 
-    private volatile boolean busy;
+    /** The id of the one thread that may use this block, or 0 if it is pooled. */
+    long owner;
+
+    private boolean busy;
     private int pathsUsed;
+    private @Nullable Descriptor firstDescriptor;
 
     /** Whether anything below, or a list or the bounce buffer above, needs resetting. */
     private boolean dirty;
@@ -64,21 +73,34 @@ public final class Scratch implements AutoCloseable {
                 Arena.global().allocate(paths + 2L * PATH_MAX + SPARE_SIZE, BounceBuffer.ALIGNMENT);
         callState = block.asSlice(0, CALL_STATE_SIZE);
         struct = block.asSlice(CALL_STATE_SIZE, STRUCT_SIZE);
+        callStateView = view(callState);
+        structView = view(struct);
         firstPath = block.asSlice(paths, PATH_MAX);
+        firstPathView = view(firstPath);
         secondPath = block.asSlice(paths + PATH_MAX, PATH_MAX);
         spare = block.asSlice(paths + 2L * PATH_MAX);
     }
 
     public static Scratch open() {
-        return ScratchPool.acquire();
+        Scratch own = OwnScratch.tryAcquire();
+        return own != null ? own : ScratchPool.acquire();
     }
 
     boolean tryAcquire() {
         return BUSY.compareAndSet(this, false, true);
     }
 
+    /** For the owner, which needs no atomic operation. */
+    boolean tryAcquireOwn() {
+        if (busy) {
+            return false;
+        }
+        busy = true;
+        return true;
+    }
+
     boolean isBusy() {
-        return busy;
+        return (boolean) BUSY.getAcquire(this);
     }
 
     MemorySegment callState() {
@@ -86,12 +108,21 @@ public final class Scratch implements AutoCloseable {
     }
 
     int errno() {
-        return callState.get(JAVA_INT_UNALIGNED, ERRNO_OFFSET);
+        return callStateView.getInt(ERRNO_OFFSET);
     }
 
     /** Returns room for a small struct: the same memory each time, with whatever was left in it. */
     public MemorySegment struct() {
         return struct;
+    }
+
+    /** Returns {@link #struct} as a buffer, for the accessors that take one. */
+    public ByteBuffer structView() {
+        return structView;
+    }
+
+    static ByteBuffer view(MemorySegment memory) {
+        return memory.asByteBuffer().order(ByteOrder.nativeOrder());
     }
 
     /** Returns {@link #struct} with its first bytes zeroed. */
@@ -109,6 +140,26 @@ public final class Scratch implements AutoCloseable {
             case 1 -> secondPath;
             default -> allocate(PATH_MAX);
         };
+    }
+
+    /**
+     * Encodes the usual path, which is a call's first, shorter than {@code PATH_MAX} and plain
+     * ASCII, straight into native memory. Returns null for any other.
+     */
+    @Nullable MemorySegment asciiPath(String path) {
+        if (pathsUsed != 0) {
+            return null;
+        }
+        ByteBuffer out = firstPathView;
+        int length = path.length();
+        int seen = 0;
+        for (int i = 0; i < length; i++) {
+            char c = path.charAt(i);
+            seen |= c | (c - 1); // A NUL sets every bit.
+            out.put(i, (byte) c);
+        }
+        out.put(length, (byte) 0);
+        return (seen & ~0x7f) == 0 ? nextPath() : null;
     }
 
     /** Returns fresh, zeroed memory, aligned for any struct. */
@@ -155,20 +206,35 @@ public final class Scratch implements AutoCloseable {
     public String decode(MemorySegment memory, long offset, int maxLength) {
         byte[] copy = maxLength <= bytes.length ? bytes : new byte[maxLength];
         MemorySegment.copy(memory, JAVA_BYTE, offset, copy, 0, maxLength);
+        return decodeTerminated(copy, maxLength);
+    }
+
+    /** As {@link #decode(MemorySegment, long, int)}, for a name in a buffer. */
+    public String decode(ByteBuffer memory, int offset, int maxLength) {
+        memory.get(offset, bytes, 0, maxLength);
+        return decodeTerminated(bytes, maxLength);
+    }
+
+    private static String decodeTerminated(byte[] text, int maxLength) {
         int length = 0;
-        while (length < maxLength && copy[length] != 0) {
+        while (length < maxLength && text[length] != 0) {
             length++;
         }
-        return Utf8.decode(copy, 0, length);
+        return Utf8.decode(text, 0, length);
     }
 
     /** Returns the descriptor's number, which stays that file's until this scratch is closed. */
     public int pin(String call, Fd fd) throws ErrnoException {
         Descriptor descriptor = (Descriptor) fd;
         int number = descriptor.acquire(call);
-        if (!descriptor.isPermanent()) {
+        if (descriptor.isPermanent()) {
+            return number;
+        }
+        if (firstDescriptor == null) {
+            firstDescriptor = descriptor;
+        } else {
             dirty = true;
-            descriptors.add(descriptor);
+            moreDescriptors.add(descriptor);
         }
         return number;
     }
@@ -193,16 +259,22 @@ public final class Scratch implements AutoCloseable {
 
     @Override
     public void close() {
+        Descriptor held = firstDescriptor;
+        if (held != null) {
+            firstDescriptor = null;
+            held.releaseHold();
+        }
         if (dirty) {
             reset();
         }
         pathsUsed = 0;
-        BUSY.setRelease(this, false);
+        VarHandle.releaseFence();
+        busy = false;
     }
 
     private void reset() {
-        while (!descriptors.isEmpty()) {
-            ((Descriptor) descriptors.removeLast()).releaseHold();
+        while (!moreDescriptors.isEmpty()) {
+            moreDescriptors.removeLast().releaseHold();
         }
         segments.clear();
         bounce.trim(this);

@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Lends {@link Scratch} blocks to calls. A block belongs to no thread, so a million virtual threads
  * need no more blocks than they have calls under way. A thread's id picks its first try, which
- * keeps a platform thread on the same warm block.
+ * keeps it on the same warm block.
  */
 final class ScratchPool {
     private static final int PROBES = 8;

@@ -93,7 +93,9 @@ public abstract class Transfer {
                                 buffer.arrayOffset() + position,
                                 remaining,
                                 argument)
-                        : run(fd, MemorySegment.ofBuffer(buffer), argument);
+                        : buffer.isDirect()
+                                ? runDirect(fd, buffer, argument)
+                                : run(fd, MemorySegment.ofBuffer(buffer), argument);
         if (result > 0) {
             buffer.position(position + (int) Math.min(result, remaining));
         }
@@ -101,6 +103,22 @@ public abstract class Transfer {
     }
 
     /** Holds the descriptor without the scratch's list, whose write barriers would show here. */
+    /**
+     * Kept small, so that the JIT compiler sees the whole life of the segment and doesn't make it.
+     */
+    private long runDirect(Fd fd, ByteBuffer buffer, long argument) throws ErrnoException {
+        Descriptor descriptor = (Descriptor) fd;
+        int number = descriptor.acquire(call);
+        try (Scratch scratch = Scratch.open()) {
+            MemorySegment memory = MemorySegment.ofBuffer(buffer);
+            requireWritable(fills, memory);
+            return invoke(
+                    scratch, fd, number, memory, Math.min(memory.byteSize(), MAX_COUNT), argument);
+        } finally {
+            descriptor.releaseHold();
+        }
+    }
+
     private long held(Scratch scratch, Fd fd, MemorySegment memory, long count, long argument)
             throws ErrnoException {
         Descriptor descriptor = (Descriptor) fd;

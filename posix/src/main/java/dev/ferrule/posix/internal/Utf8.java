@@ -31,20 +31,8 @@ public final class Utf8 {
 
     /** Returns how many bytes were written, or -1 for a lone surrogate that stands for no byte. */
     static int encode(String text, byte[] out) {
-        int length = text.length();
-        for (int i = 0; i < length; i++) {
-            char c = text.charAt(i);
-            if (c >= 0x80) {
-                return encodeFrom(i, text, out);
-            }
-            out[i] = (byte) c;
-        }
-        return length;
-    }
-
-    private static int encodeFrom(int start, String text, byte[] out) {
-        int at = start;
-        int i = start;
+        int at = 0;
+        int i = 0;
         while (i < text.length()) {
             int c = text.codePointAt(i);
             i += Character.charCount(c);

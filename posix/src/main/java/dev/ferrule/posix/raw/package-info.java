@@ -15,6 +15,9 @@
  * stand in. {@code EINTR} is returned like any other error, and no flag is added: descriptors are
  * inherited unless you pass {@code O_CLOEXEC}.
  *
+ * <p>The busiest calls that can block, such as {@code read} and {@code close}, go to the kernel by
+ * number. That leaves out only glibc's check for {@code pthread_cancel}, which a JVM never uses.
+ *
  * {@snippet :
  * long fd = Libc.open(arena.allocateFrom("/etc/hostname"), OpenFlags.RDONLY.bits(), 0);
  * if (fd < 0) {
