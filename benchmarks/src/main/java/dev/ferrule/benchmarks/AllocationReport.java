@@ -18,15 +18,16 @@ final class AllocationReport {
                 Programs.jmh("AllocationBenchmarks")
                         .addProfiler(GCProfiler.class)
                         .warmupIterations(1)
-                        .warmupTime(TimeValue.milliseconds(1500))
-                        .measurementIterations(1)
+                        .warmupTime(TimeValue.seconds(2))
+                        .measurementIterations(2) // The last one also counts the tear-down.
                         .measurementTime(TimeValue.seconds(1))
                         .build();
         Table.head("Call", "Bytes");
         for (RunResult result : new Runner(options).run()) {
             double bytes =
                     Objects.requireNonNull(result.getSecondaryResults().get("gc.alloc.rate.norm"))
-                            .getScore();
+                            .getStatistics()
+                            .getMin();
             Table.row(
                     result.getPrimaryResult().getLabel(),
                     String.format(Locale.ROOT, "%.0f", bytes));

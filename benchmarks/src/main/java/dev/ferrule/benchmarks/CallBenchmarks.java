@@ -12,6 +12,7 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.util.function.Function;
 import jnr.posix.FileStat;
 import jnr.posix.POSIX;
 import jnr.posix.POSIXFactory;
@@ -46,7 +47,7 @@ public class CallBenchmarks {
         void call(Blackhole sink) throws Throwable;
     }
 
-    @Param({"stat", "missing", "pread", "openClose"})
+    @Param({"stat", "statZ", "missing", "missingZ", "pread", "openClose"})
     public String call;
 
     private Fixture files;
@@ -67,6 +68,16 @@ public class CallBenchmarks {
                 switch (call) {
                     case "stat" -> stat(files.file());
                     case "missing" -> missing(files.missing());
+                    case "statZ" ->
+                            terminated(
+                                    stat(files.file()),
+                                    files.file(),
+                                    name -> sink -> sink.consume(Fs.statZ(name)));
+                    case "missingZ" ->
+                            terminated(
+                                    missing(files.missing()),
+                                    files.missing(),
+                                    name -> sink -> sink.consume(Fs.tryStatZ(name)));
                     case "pread" -> pread(fd, channel);
                     default -> openClose(files.file());
                 };
@@ -91,6 +102,13 @@ public class CallBenchmarks {
         contenders[FERRULE] = sink -> sink.consume(Fs.tryStat(text));
         // The JDK's one stat that doesn't throw for a missing file.
         contenders[JDK] = sink -> sink.consume(Files.isRegularFile(path));
+        return contenders;
+    }
+
+    /** Gives Ferrule a path that is encoded in advance, as the bare call and the JDK have. */
+    private static Contender[] terminated(
+            Contender[] contenders, Path path, Function<MemorySegment, Contender> ferrule) {
+        contenders[FERRULE] = ferrule.apply(Arena.global().allocateFrom(path.toString()));
         return contenders;
     }
 

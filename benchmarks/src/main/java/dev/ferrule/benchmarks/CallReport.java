@@ -22,7 +22,7 @@ import org.openjdk.jmh.runner.options.TimeValue;
 /** Times {@link CallBenchmarks}, with the same call from C before each JVM. */
 final class CallReport {
     private static final int JVMS = 4;
-    private static final int TURNS = 25;
+    private static final int TURNS = 60;
 
     private CallReport() {}
 
@@ -35,7 +35,7 @@ final class CallReport {
                 "Ferrule / bare",
                 "Ferrule / jnr-posix",
                 "Ferrule / JDK");
-        for (String call : List.of("stat", "missing", "pread", "openClose")) {
+        for (String call : List.of("stat", "statZ", "missing", "missingZ", "pread", "openClose")) {
             var c = new Samples();
             List<Samples> java = Stream.generate(Samples::new).limit(CONTENDERS).toList();
             for (int jvm = 0; jvm < JVMS; jvm++) {
@@ -62,7 +62,7 @@ final class CallReport {
             var program =
                     new ProcessBuilder(
                             root.resolve("benchmarks/target/calls").toString(),
-                            call,
+                            call.replace("Z", ""),
                             files.file().toString(),
                             files.missing().toString());
             return Double.parseDouble(Programs.run(program).output());
@@ -75,10 +75,10 @@ final class CallReport {
                         .param("call", call)
                         .mode(Mode.AverageTime)
                         .timeUnit(TimeUnit.NANOSECONDS)
-                        .warmupIterations(8 * CONTENDERS)
+                        .warmupIterations(6 * CONTENDERS)
                         .warmupTime(TimeValue.milliseconds(100))
                         .measurementIterations(TURNS * CONTENDERS)
-                        .measurementTime(TimeValue.milliseconds(40))
+                        .measurementTime(TimeValue.milliseconds(10))
                         .build();
         return new Runner(options).runSingle().getBenchmarkResults().iterator().next();
     }

@@ -9,7 +9,11 @@ public final class Main {
     private Main() {}
 
     public static void main(String[] args) {
-        System.exit(run(Arguments.exact(args)));
+        int status = run(Arguments.exact(args));
+        // System.exit sets up a logger first, which a short command notices.
+        if (status != 0) {
+            System.exit(status);
+        }
     }
 
     static int run(List<String> args) {

@@ -1,6 +1,7 @@
 package dev.ferrule.samples;
 
 import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.fs.FileType;
 import dev.ferrule.posix.fs.Fs;
 import java.util.List;
 
@@ -21,12 +22,26 @@ public final class Training {
 
     private Training() {}
 
+    /** The cache also holds profiles, with which the JIT compiler starts sooner. */
+    private static void heatDu() throws ErrnoException {
+        for (int i = 0; i < 200; i++) {
+            Fs.mkdir("d/" + i, 0700);
+            for (int j = 0; j < i % 40; j++) {
+                Fs.mknod("d/" + i + "/" + j, FileType.REGULAR, 0600, 0);
+            }
+        }
+        for (int i = 0; i < 40; i++) {
+            Main.run(List.of("du", "-s", "d"));
+        }
+    }
+
     public static void main(String[] args) throws ErrnoException {
         String dir =
                 Fs.realpath(Fs.mkdtemp(System.getProperty("java.io.tmpdir") + "/ferrule-XXXXXX"));
         try {
             Fs.chdir(dir);
             RUNS.forEach(run -> Main.run(List.of(run.split(" ", -1))));
+            heatDu();
         } finally {
             Fs.chdir("/");
             Fs.removeTree(dir);

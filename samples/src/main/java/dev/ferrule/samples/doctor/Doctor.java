@@ -27,12 +27,13 @@ public final class Doctor implements Callable<Integer> {
 
     @Override
     public Integer call() throws ErrnoException {
+        String directory = Fs.realpath(where);
         try (var out = new Lines()) {
             row(out, "platform", Abi.platform());
             row(out, "kernel", kernel());
             row(out, "libc", libc());
             row(out, "java", Runtime.version().toString());
-            row(out, "directory", Fs.realpath(where));
+            row(out, "directory", directory);
             out.print("");
             String scratch = Fs.mkdtemp(where + "/ferrule-doctor-XXXXXX");
             try (Fd dir = Fs.open(scratch, OpenFlags.RDONLY.or(OpenFlags.DIRECTORY))) {
