@@ -1,0 +1,54 @@
+package dev.ferrule.tests;
+
+import static dev.ferrule.testing.Shell.sh;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.ferrule.posix.fs.Fs;
+import dev.ferrule.posix.io.Io;
+import dev.ferrule.posix.io.OpenFlags;
+import dev.ferrule.posix.io.PipeEnds;
+import dev.ferrule.posix.raw.Libc;
+import dev.ferrule.testing.Jvm;
+import java.io.IOException;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.lang.management.ManagementFactory;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The calls that promise to allocate nothing, once compiled. {@code ./dev bench} has them all. */
+class AllocationTest {
+    @Test
+    void expectedFailuresAndTransfersAllocateNothing(@TempDir Path dir) {
+        assertThat(sh(dir, Jvm.main(Loop.class, "-Xbatch"))).isEqualTo("0");
+    }
+
+    static class Loop {
+        private static final int CALLS = 20_000;
+
+        public static void main(String[] args) throws IOException {
+            var threads = (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
+            byte[] array = new byte[8];
+            MemorySegment segment = Arena.ofAuto().allocate(8);
+            long least = Long.MAX_VALUE;
+            try (PipeEnds pipe = Io.pipe2(OpenFlags.NONBLOCK)) {
+                for (int round = 0; round < 20 && least > 0; round++) {
+                    long before = threads.getCurrentThreadAllocatedBytes();
+                    for (int i = 0; i < CALLS; i++) {
+                        Fs.tryStat("missing");
+                        Io.tryRead(pipe.read(), array);
+                        Io.write(pipe.write(), array);
+                        Io.read(pipe.read(), segment);
+                        Libc.close(-1);
+                    }
+                    least =
+                            Math.min(
+                                    least,
+                                    (threads.getCurrentThreadAllocatedBytes() - before) / CALLS);
+                }
+            }
+            System.out.println(least);
+        }
+    }
+}

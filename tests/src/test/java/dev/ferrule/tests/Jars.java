@@ -1,0 +1,50 @@
+package dev.ferrule.tests;
+
+import dev.ferrule.testing.Jvm;
+import dev.ferrule.testing.Shell;
+import java.io.IOException;
+import java.lang.module.ModuleFinder;
+import java.lang.module.ModuleReader;
+import java.lang.module.ModuleReference;
+import java.lang.reflect.Modifier;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** The library's jars, as the build has just made them. */
+final class Jars {
+    static final List<Path> ALL = Stream.of("generated", "posix", "linux").map(Jars::of).toList();
+
+    static final String PATH =
+            Shell.quote(ALL.stream().map(Path::toString).collect(Collectors.joining(":")));
+
+    private Jars() {}
+
+    private static Path of(String module) {
+        return Jvm.ROOT.resolve("samples/target/lib/ferrule-" + module + ".jar");
+    }
+
+    /** The public types of the packages that every user can read. */
+    static List<Class<?>> exportedTypes() throws IOException, ClassNotFoundException {
+        List<Class<?>> types = new ArrayList<>();
+        for (ModuleReference module : ModuleFinder.of(ALL.toArray(Path[]::new)).findAll()) {
+            List<String> exported =
+                    module.descriptor().exports().stream()
+                            .filter(export -> !export.isQualified())
+                            .map(export -> export.source())
+                            .toList();
+            try (ModuleReader reader = module.open()) {
+                for (String file :
+                        reader.list().filter(name -> name.matches(".*/[\\w$]+\\.class")).toList()) {
+                    String name = file.replace(".class", "").replace('/', '.');
+                    if (exported.contains(name.substring(0, name.lastIndexOf('.')))) {
+                        types.add(Class.forName(name));
+                    }
+                }
+            }
+        }
+        return types.stream().filter(type -> Modifier.isPublic(type.getModifiers())).toList();
+    }
+}

@@ -1,0 +1,79 @@
+package dev.ferrule.tests.command;
+
+import static dev.ferrule.testing.Shell.sh;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.ferrule.testing.Needs;
+import dev.ferrule.testing.Outcome;
+import dev.ferrule.testing.Shell;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class CommandTest {
+    @TempDir Path dir;
+
+    @ParameterizedTest
+    @ValueSource(strings = {"", "du", "cp", "call", "doctor"})
+    void eachCommandHasHelp(String command) {
+        assertThat(sh(dir, "$FERRULE " + command + " --help"))
+                .startsWith("Usage: ferrule " + command);
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "",
+                "nonsense",
+                "du --nonsense",
+                "du ''",
+                "du missing",
+                "du > /dev/full",
+                "cp one",
+                "call",
+                "call -u",
+                "doctor missing"
+            })
+    void anErrorIsOneLine(String arguments) {
+        Outcome outcome = Shell.run(dir, "$FERRULE " + arguments);
+
+        assertThat(outcome.status()).isNotZero();
+        assertThat(outcome.out()).isEmpty();
+        assertThat(outcome.err()).startsWith("ferrule").hasLineCount(1);
+    }
+
+    @Test
+    void runsThroughALinkWithAnOldJavaHome() {
+        assertThat(sh(dir, "ln -s $FERRULE f; JAVA_HOME=/nowhere ./f call lstat f type"))
+                .isEqualTo("symlink");
+    }
+
+    @Test
+    void doctorReportsWhatItFinds() {
+        String reflink =
+                Shell.run(dir, "echo x > a; trap 'rm -f a b' EXIT; cp --reflink=always a b")
+                                        .status()
+                                == 0
+                        ? "yes"
+                        : "no";
+
+        assertThat(sh(dir, "$FERRULE doctor ."))
+                .contains(sh(dir, "uname -r"), sh(dir, "getconf GNU_LIBC_VERSION"))
+                .containsPattern("reflink +" + reflink)
+                .containsPattern("OFD locks +yes");
+        assertThat(dir).isEmptyDirectory();
+    }
+
+    @Test
+    void doctorTriesEachFeature() {
+        Needs.strace();
+
+        assertThat(
+                        sh(
+                                dir,
+                                "strace -f -o /dev/null -e trace=openat2 -e inject=openat2:error=ENOSYS $FERRULE doctor ."))
+                .containsPattern("openat2 +no \\(openat2: ENOSYS\\)");
+    }
+}

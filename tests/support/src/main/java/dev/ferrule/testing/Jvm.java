@@ -1,0 +1,33 @@
+package dev.ferrule.testing;
+
+import java.nio.file.Path;
+
+/** Command lines for {@link Shell} that start another JVM. */
+public final class Jvm {
+    public static final String JAVA =
+            Shell.quote(Path.of(System.getProperty("java.home"), "bin", "java"))
+                    + " -XX:-UsePerfData";
+
+    /** The checkout. */
+    public static final Path ROOT = Path.of(System.getProperty("ferrule.root"));
+
+    private Jvm() {}
+
+    /** Runs a class of the tests. */
+    public static String main(Class<?> program, String... options) {
+        return String.join(
+                " ",
+                JAVA,
+                "--enable-native-access=ALL-UNNAMED",
+                String.join(" ", options),
+                "-cp",
+                Shell.quote(System.getProperty("java.class.path")),
+                Shell.quote(program.getName()));
+    }
+
+    /** Runs a class of the tests under strace, which logs to the file {@code trace}. */
+    public static String traced(String straceOptions, Class<?> program) {
+        Needs.strace();
+        return "strace -f -qq -e signal=none -o trace " + straceOptions + " " + main(program);
+    }
+}

@@ -1,0 +1,56 @@
+package dev.ferrule.testing;
+
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** Skips a test, with the reason, where the machine lacks something. */
+public final class Needs {
+    private static final Map<String, Boolean> TRIED = new ConcurrentHashMap<>();
+
+    private Needs() {}
+
+    public static boolean isRoot() {
+        return works("test $EUID = 0");
+    }
+
+    public static void root() {
+        assumeTrue(isRoot(), "needs root");
+    }
+
+    public static void tool(String command) {
+        assumeTrue(works("command -v " + command), "needs " + command);
+    }
+
+    public static void userNamespaces() {
+        assumeTrue(works("unshare -Urm mount -t tmpfs none /tmp"), "needs user namespaces");
+    }
+
+    public static void strace() {
+        tool("strace");
+        assumeTrue(works("strace -o /dev/null true"), "needs ptrace");
+    }
+
+    /** Skips unless a script succeeds in the directory, whose file system it tries. */
+    public static void that(Path dir, String script, String what) {
+        assumeTrue(Shell.run(dir, script).status() == 0, "needs " + what);
+    }
+
+    public static void xattrs(Path dir) {
+        tool("setfattr");
+        that(dir, "setfattr -n user.try . && setfattr -x user.try .", "user xattrs");
+    }
+
+    public static void directIo(Path dir) {
+        that(
+                dir,
+                "trap 'rm -f try' EXIT; dd if=/dev/zero of=try bs=4096 count=1 oflag=direct",
+                "O_DIRECT");
+    }
+
+    private static boolean works(String script) {
+        return TRIED.computeIfAbsent(script, _ -> Shell.run(Path.of("/"), script).status() == 0);
+    }
+}
