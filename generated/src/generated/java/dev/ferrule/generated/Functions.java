@@ -648,6 +648,97 @@ public final class Functions {
                 /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
     }
 
+    /** {@code int ppoll(struct pollfd *fds, nfds_t count, const struct timespec *timeout, const sigset_t *mask)} */
+    public static CFunction forPpoll() {
+        return new CFunction(
+                "ppoll", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int epoll_create1(int flags)} */
+    public static CFunction forEpollCreate1() {
+        return new CFunction(
+                "epoll_create1", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int epoll_ctl(int epfd, int operation, int fd, struct epoll_event *event)} */
+    public static CFunction forEpollCtl() {
+        return new CFunction(
+                "epoll_ctl", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int epoll_wait(int epfd, struct epoll_event *events, int count, int timeout)} */
+    public static CFunction forEpollWait() {
+        return new CFunction(
+                "epoll_wait", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int epoll_pwait(int epfd, struct epoll_event *events, int count, int timeout, void *mask, size_t masksize)} */
+    public static CFunction forEpollPwait() {
+        return new CFunction(
+                "epoll_pwait", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ Target.pick(281, 22));
+    }
+
+    /** {@code int epoll_pwait2(int epfd, struct epoll_event *events, int count, const struct timespec *timeout, void *mask, size_t masksize)} */
+    public static CFunction forEpollPwait2() {
+        return new CFunction(
+                "epoll_pwait2", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ 441);
+    }
+
+    /** {@code int eventfd(unsigned initial, int flags)} */
+    public static CFunction forEventfd() {
+        return new CFunction(
+                "eventfd", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int timerfd_create(int clock, int flags)} */
+    public static CFunction forTimerfdCreate() {
+        return new CFunction(
+                "timerfd_create", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int timerfd_settime(int fd, int flags, const struct itimerspec *setting, struct itimerspec *old)} */
+    public static CFunction forTimerfdSettime() {
+        return new CFunction(
+                "timerfd_settime", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int timerfd_gettime(int fd, struct itimerspec *setting)} */
+    public static CFunction forTimerfdGettime() {
+        return new CFunction(
+                "timerfd_gettime", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int inotify_init1(int flags)} */
+    public static CFunction forInotifyInit1() {
+        return new CFunction(
+                "inotify_init1", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int inotify_add_watch(int fd, const char *path, uint32_t mask)} */
+    public static CFunction forInotifyAddWatch() {
+        return new CFunction(
+                "inotify_add_watch", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int inotify_rm_watch(int fd, int watch)} */
+    public static CFunction forInotifyRmWatch() {
+        return new CFunction(
+                "inotify_rm_watch", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
     /** {@code int statfs(const char *path, struct statfs *buf)} */
     public static CFunction forStatfs() {
         return new CFunction(
@@ -844,6 +935,188 @@ public final class Functions {
                 /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
     }
 
+    /** {@code int getpagesize(void)} */
+    public static CFunction forGetpagesize() {
+        return new CFunction(
+                "getpagesize", FunctionDescriptor.of(ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code void *mmap(void *address, size_t length, int protection, int flags, int fd, off_t offset)} */
+    public static CFunction forMmap() {
+        return new CFunction(
+                "mmap", FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code void *mremap(void *address, size_t oldsize, size_t newsize, int flags, ...)} */
+    public static CFunction forMremap() {
+        return new CFunction(
+                "mremap", FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG, ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT, ValueLayout.ADDRESS),
+                /* firstVariadic= */ 4, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int munmap(void *address, size_t length)} */
+    public static CFunction forMunmap() {
+        return new CFunction(
+                "munmap", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int mprotect(void *address, size_t length, int protection)} */
+    public static CFunction forMprotect() {
+        return new CFunction(
+                "mprotect", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int msync(void *address, size_t length, int flags)} */
+    public static CFunction forMsync() {
+        return new CFunction(
+                "msync", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int madvise(void *address, size_t length, int advice)} */
+    public static CFunction forMadvise() {
+        return new CFunction(
+                "madvise", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int mincore(void *address, size_t length, unsigned char *vec)} */
+    public static CFunction forMincore() {
+        return new CFunction(
+                "mincore", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int mlock(const void *address, size_t length)} */
+    public static CFunction forMlock() {
+        return new CFunction(
+                "mlock", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int munlock(const void *address, size_t length)} */
+    public static CFunction forMunlock() {
+        return new CFunction(
+                "munlock", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int mlockall(int flags)} */
+    public static CFunction forMlockall() {
+        return new CFunction(
+                "mlockall", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int munlockall(void)} */
+    public static CFunction forMunlockall() {
+        return new CFunction(
+                "munlockall", FunctionDescriptor.of(ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int shm_open(const char *name, int flags, mode_t mode)} */
+    public static CFunction forShmOpen() {
+        return new CFunction(
+                "shm_open", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int shm_unlink(const char *name)} */
+    public static CFunction forShmUnlink() {
+        return new CFunction(
+                "shm_unlink", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int memfd_create(const char *name, unsigned flags)} */
+    public static CFunction forMemfdCreate() {
+        return new CFunction(
+                "memfd_create", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ Target.pick(319, 279));
+    }
+
+    /** {@code int getaddrinfo(const char *node, const char *service, const struct addrinfo *hints, struct addrinfo **list)} */
+    public static CFunction forGetaddrinfo() {
+        return new CFunction(
+                "getaddrinfo", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code void freeaddrinfo(struct addrinfo *list)} */
+    public static CFunction forFreeaddrinfo() {
+        return new CFunction(
+                "freeaddrinfo", FunctionDescriptor.ofVoid(ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int getnameinfo(const struct sockaddr *address, socklen_t length, char *host, socklen_t hostsize, char *service, socklen_t servicesize, int flags)} */
+    public static CFunction forGetnameinfo() {
+        return new CFunction(
+                "getnameinfo", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code const char *gai_strerror(int code)} */
+    public static CFunction forGaiStrerror() {
+        return new CFunction(
+                "gai_strerror", FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code unsigned if_nametoindex(const char *name)} */
+    public static CFunction forIfNametoindex() {
+        return new CFunction(
+                "if_nametoindex", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code char *if_indextoname(unsigned index, char *name)} */
+    public static CFunction forIfIndextoname() {
+        return new CFunction(
+                "if_indextoname", FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int getifaddrs(struct ifaddrs **list)} */
+    public static CFunction forGetifaddrs() {
+        return new CFunction(
+                "getifaddrs", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code void freeifaddrs(struct ifaddrs *list)} */
+    public static CFunction forFreeifaddrs() {
+        return new CFunction(
+                "freeifaddrs", FunctionDescriptor.ofVoid(ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int res_mkquery(int op, const char *name, int klass, int type, const unsigned char *data, int datalength, const unsigned char *record, unsigned char *buf, int size)} */
+    public static CFunction forResMkquery() {
+        return new CFunction(
+                "res_mkquery", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int dn_expand(const unsigned char *message, const unsigned char *end, const unsigned char *source, char *name, int size)} */
+    public static CFunction forDnExpand() {
+        return new CFunction(
+                "dn_expand", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int socket(int domain, int type, int protocol)} */
+    public static CFunction forSocket() {
+        return new CFunction(
+                "socket", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
     /** {@code int socketpair(int domain, int type, int protocol, int *fds)} */
     public static CFunction forSocketpair() {
         return new CFunction(
@@ -851,10 +1124,73 @@ public final class Functions {
                 /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
     }
 
+    /** {@code int bind(int fd, const struct sockaddr *address, socklen_t length)} */
+    public static CFunction forBind() {
+        return new CFunction(
+                "bind", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int listen(int fd, int backlog)} */
+    public static CFunction forListen() {
+        return new CFunction(
+                "listen", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int accept(int fd, struct sockaddr *address, socklen_t *length)} */
+    public static CFunction forAccept() {
+        return new CFunction(
+                "accept", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int accept4(int fd, struct sockaddr *address, socklen_t *length, int flags)} */
+    public static CFunction forAccept4() {
+        return new CFunction(
+                "accept4", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int connect(int fd, const struct sockaddr *address, socklen_t length)} */
+    public static CFunction forConnect() {
+        return new CFunction(
+                "connect", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int shutdown(int fd, int how)} */
+    public static CFunction forShutdown() {
+        return new CFunction(
+                "shutdown", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int getsockname(int fd, struct sockaddr *address, socklen_t *length)} */
+    public static CFunction forGetsockname() {
+        return new CFunction(
+                "getsockname", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int getpeername(int fd, struct sockaddr *address, socklen_t *length)} */
+    public static CFunction forGetpeername() {
+        return new CFunction(
+                "getpeername", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
     /** {@code int getsockopt(int fd, int level, int name, void *value, socklen_t *length)} */
     public static CFunction forGetsockopt() {
         return new CFunction(
                 "getsockopt", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int setsockopt(int fd, int level, int name, const void *value, socklen_t length)} */
+    public static CFunction forSetsockopt() {
+        return new CFunction(
+                "setsockopt", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT),
                 /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
     }
 
@@ -870,6 +1206,48 @@ public final class Functions {
         return new CFunction(
                 "recv", FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT),
                 /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code ssize_t sendto(int fd, const void *buf, size_t length, int flags, const struct sockaddr *to, socklen_t tolength)} */
+    public static CFunction forSendto() {
+        return new CFunction(
+                "sendto", FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ Target.pick(44, 206));
+    }
+
+    /** {@code ssize_t recvfrom(int fd, void *buf, size_t length, int flags, struct sockaddr *from, socklen_t *fromlength)} */
+    public static CFunction forRecvfrom() {
+        return new CFunction(
+                "recvfrom", FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ Target.pick(45, 207));
+    }
+
+    /** {@code ssize_t sendmsg(int fd, const struct msghdr *message, int flags)} */
+    public static CFunction forSendmsg() {
+        return new CFunction(
+                "sendmsg", FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 8, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code ssize_t recvmsg(int fd, struct msghdr *message, int flags)} */
+    public static CFunction forRecvmsg() {
+        return new CFunction(
+                "recvmsg", FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 8, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int sendmmsg(int fd, struct mmsghdr *messages, unsigned count, int flags)} */
+    public static CFunction forSendmmsg() {
+        return new CFunction(
+                "sendmmsg", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ Target.pick(307, 269));
+    }
+
+    /** {@code int recvmmsg(int fd, struct mmsghdr *messages, unsigned count, int flags, struct timespec *timeout)} */
+    public static CFunction forRecvmmsg() {
+        return new CFunction(
+                "recvmmsg", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ Target.pick(299, 243));
     }
 
     /** {@code int uname(struct utsname *buf)} */
@@ -898,5 +1276,40 @@ public final class Functions {
         return new CFunction(
                 "syscall", FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
                 /* firstVariadic= */ 1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int clock_gettime(clockid_t clock, struct timespec *time)} */
+    public static CFunction forClockGettime() {
+        return new CFunction(
+                "clock_gettime", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int clock_getres(clockid_t clock, struct timespec *resolution)} */
+    public static CFunction forClockGetres() {
+        return new CFunction(
+                "clock_getres", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int gettimeofday(struct timeval *time, void *zone)} */
+    public static CFunction forGettimeofday() {
+        return new CFunction(
+                "gettimeofday", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int nanosleep(const struct timespec *time, struct timespec *remainder)} */
+    public static CFunction forNanosleep() {
+        return new CFunction(
+                "nanosleep", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int clock_nanosleep(clockid_t clock, int flags, const struct timespec *time, struct timespec *remainder)} */
+    public static CFunction forClockNanosleep() {
+        return new CFunction(
+                "clock_nanosleep", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
     }
 }

@@ -46,7 +46,12 @@ public final class IoConstants {
     public static final int F_WRLCK = 1;
     public static final int F_UNLCK = 2;
     public static final int POLLIN = 1;
+    public static final int POLLPRI = 2;
     public static final int POLLOUT = 4;
+    public static final int POLLERR = 8;
+    public static final int POLLHUP = 16;
+    public static final int POLLNVAL = 32;
+    public static final int POLLRDHUP = 8192;
     public static final long FIONREAD = 21531L;
 
     private IoConstants() {}

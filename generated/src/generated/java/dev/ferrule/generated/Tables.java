@@ -9,11 +9,16 @@ public final class Tables {
             Errnos.class,
             FsConstants.class,
             IoConstants.class,
+            EventConstants.class,
             LinuxLibcConstants.class,
             LinuxFsConstants.class,
+            LinuxMemoryConstants.class,
+            MemoryConstants.class,
+            NameConstants.class,
             SocketConstants.class,
             SyscallNumbers.class,
-            SystemConstants.class);
+            SystemConstants.class,
+            TimeConstants.class);
 
     private Tables() {}
 }

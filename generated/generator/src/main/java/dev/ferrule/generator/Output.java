@@ -22,7 +22,7 @@ final class Output {
                     "dev.ferrule.generated.Errnos",
                     "dev.ferrule.generated.Functions",
                     "dev.ferrule.posix.internal.Downcalls",
-                    "dev.ferrule.posix.internal.Scratch",
+                    "dev.ferrule.generated.NameConstants", "dev.ferrule.posix.internal.Scratch",
                     "java.lang.foreign.FunctionDescriptor",
                     "java.lang.foreign.MemorySegment",
                     "java.lang.foreign.StructLayout",

@@ -28,7 +28,7 @@ record Prototype(
                     "once",
                     "infallible",
                     "returns-error",
-                    "ambiguous",
+                    "ambiguous", "map-failed", "zero-fails", "resolver",
                     "pins",
                     "glibc",
                     "kernel",

@@ -50,9 +50,9 @@ record Signature(String id, Prototype c, Facts facts) {
         return !c.isVoid() && !c.is("infallible") && !c.is("returns-error");
     }
 
-    /** Whether -1 may be a value, so that the value goes to a last argument. */
+    /** Whether a negative number may be a value, so that the value goes to a last argument. */
     boolean hasOutArgument() {
-        return c.is("ambiguous") && !returnsPointer();
+        return c.is("resolver") || (c.is("ambiguous") && !returnsPointer());
     }
 
     /** The parameter list, after the given first ones. */

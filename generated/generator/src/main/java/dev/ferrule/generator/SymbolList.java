@@ -8,7 +8,7 @@ import java.util.List;
 
 /** One file of {@code generated/symbols}. {@code docs/architecture.md} gives the format. */
 final class SymbolList {
-    record Constant(String type, String name, String expression) {}
+    record Constant(String type, String name, String expression, boolean inMusl) {}
 
     record Struct(String name, List<Field> fields) {
         String cType() {
@@ -21,7 +21,7 @@ final class SymbolList {
      */
     record Field(String listed) {
         String path() {
-            return listed.replaceFirst("\\[n?]$", "");
+            return listed.replaceFirst("(\\[n?]|~)$", "");
         }
 
         String name() {
@@ -32,7 +32,10 @@ final class SymbolList {
             return !listed.endsWith("]");
         }
 
-        boolean isTail() {
+        /** Whether musl has half of it, and padding for the rest, where glibc and the kernel agree. */
+boolean isNarrowerInMusl() { return listed.endsWith("~"); }
+
+boolean isTail() {
             return listed.endsWith("[]");
         }
     }
@@ -73,9 +76,9 @@ final class SymbolList {
             case "macros" -> macroPatterns.addAll(rest);
             case "int", "long" -> {
                 for (String word : rest) {
-                    String[] sides = word.split("=", 2);
+                    String[] sides = word.replaceFirst("~$", "").split("=", 2);
                     constants.add(
-                            new Constant(words.getFirst(), sides[0], sides[sides.length - 1]));
+                            new Constant(words.getFirst(), sides[0], sides[sides.length - 1], !word.endsWith("~")));
                 }
             }
             case "struct" ->

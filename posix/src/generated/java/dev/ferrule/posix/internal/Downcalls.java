@@ -3,6 +3,7 @@ package dev.ferrule.posix.internal;
 
 import dev.ferrule.generated.Errnos;
 import dev.ferrule.generated.Functions;
+import dev.ferrule.generated.NameConstants;
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.ValueLayout;
 import java.lang.invoke.MethodHandle;
@@ -1667,6 +1668,240 @@ public final class Downcalls {
         private Poll() {}
     }
 
+    public static final class Ppoll {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forPpoll());
+
+        public static long call(Scratch scratch, MemorySegment fds, long count, MemorySegment timeout, MemorySegment mask) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fds, count, timeout, mask);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Ppoll() {}
+    }
+
+    public static final class EpollCreate1 {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forEpollCreate1());
+
+        public static long call(Scratch scratch, int flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), flags);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private EpollCreate1() {}
+    }
+
+    public static final class EpollCtl {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forEpollCtl());
+
+        public static long call(Scratch scratch, int epfd, int operation, int fd, MemorySegment event) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), epfd, operation, fd, event);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private EpollCtl() {}
+    }
+
+    public static final class EpollWait {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forEpollWait());
+
+        public static long call(Scratch scratch, int epfd, MemorySegment events, int count, int timeout) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), epfd, events, count, timeout);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private EpollWait() {}
+    }
+
+    public static final class EpollPwait {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forEpollPwait());
+
+        public static long call(Scratch scratch, int epfd, MemorySegment events, int count, int timeout, MemorySegment mask, long masksize) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), epfd, events, count, timeout, mask, masksize);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private EpollPwait() {}
+    }
+
+    public static final class EpollPwait2 {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forEpollPwait2());
+
+        public static long call(Scratch scratch, int epfd, MemorySegment events, int count, MemorySegment timeout, MemorySegment mask, long masksize) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), epfd, events, count, timeout, mask, masksize);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private EpollPwait2() {}
+    }
+
+    public static final class Eventfd {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forEventfd());
+
+        public static long call(Scratch scratch, int initial, int flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), initial, flags);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Eventfd() {}
+    }
+
+    public static final class TimerfdCreate {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forTimerfdCreate());
+
+        public static long call(Scratch scratch, int clock, int flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), clock, flags);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private TimerfdCreate() {}
+    }
+
+    public static final class TimerfdSettime {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forTimerfdSettime());
+
+        public static long call(Scratch scratch, int fd, int flags, MemorySegment setting, MemorySegment old) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd, flags, setting, old);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private TimerfdSettime() {}
+    }
+
+    public static final class TimerfdGettime {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forTimerfdGettime());
+
+        public static long call(Scratch scratch, int fd, MemorySegment setting) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd, setting);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private TimerfdGettime() {}
+    }
+
+    public static final class InotifyInit1 {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forInotifyInit1());
+
+        public static long call(Scratch scratch, int flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), flags);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private InotifyInit1() {}
+    }
+
+    public static final class InotifyAddWatch {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forInotifyAddWatch());
+
+        public static long call(Scratch scratch, int fd, MemorySegment path, int mask) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd, path, mask);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private InotifyAddWatch() {}
+    }
+
+    public static final class InotifyRmWatch {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forInotifyRmWatch());
+
+        public static long call(Scratch scratch, int fd, int watch) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd, watch);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private InotifyRmWatch() {}
+    }
+
     public static final class Statfs {
         private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forStatfs());
 
@@ -2171,6 +2406,472 @@ public final class Downcalls {
         private Free() {}
     }
 
+    public static final class Getpagesize {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetpagesize());
+
+        public static long call(Scratch scratch) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                return (int) HANDLE.invokeExact();
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Getpagesize() {}
+    }
+
+    public static final class Mmap {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forMmap());
+
+        public static long call(Scratch scratch, MemorySegment address, long length, int protection, int flags, int fd, long offset) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (long) HANDLE.invokeExact(scratch.callState(), address, length, protection, flags, fd, offset);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Mmap() {}
+    }
+
+    public static final class Mremap {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forMremap());
+
+        public static long call(Scratch scratch, MemorySegment address, long oldsize, long newsize, int flags, MemorySegment newaddress) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (long) HANDLE.invokeExact(scratch.callState(), address, oldsize, newsize, flags, newaddress);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Mremap() {}
+    }
+
+    public static final class Munmap {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forMunmap());
+
+        public static long call(Scratch scratch, MemorySegment address, long length) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), address, length);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Munmap() {}
+    }
+
+    public static final class Mprotect {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forMprotect());
+
+        public static long call(Scratch scratch, MemorySegment address, long length, int protection) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), address, length, protection);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Mprotect() {}
+    }
+
+    public static final class Msync {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forMsync());
+
+        public static long call(Scratch scratch, MemorySegment address, long length, int flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), address, length, flags);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Msync() {}
+    }
+
+    public static final class Madvise {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forMadvise());
+
+        public static long call(Scratch scratch, MemorySegment address, long length, int advice) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), address, length, advice);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Madvise() {}
+    }
+
+    public static final class Mincore {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forMincore());
+
+        public static long call(Scratch scratch, MemorySegment address, long length, MemorySegment vec) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), address, length, vec);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Mincore() {}
+    }
+
+    public static final class Mlock {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forMlock());
+
+        public static long call(Scratch scratch, MemorySegment address, long length) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), address, length);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Mlock() {}
+    }
+
+    public static final class Munlock {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forMunlock());
+
+        public static long call(Scratch scratch, MemorySegment address, long length) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), address, length);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Munlock() {}
+    }
+
+    public static final class Mlockall {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forMlockall());
+
+        public static long call(Scratch scratch, int flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), flags);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Mlockall() {}
+    }
+
+    public static final class Munlockall {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forMunlockall());
+
+        public static long call(Scratch scratch) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState());
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Munlockall() {}
+    }
+
+    public static final class ShmOpen {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forShmOpen());
+
+        public static long call(Scratch scratch, MemorySegment name, int flags, int mode) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), name, flags, mode);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private ShmOpen() {}
+    }
+
+    public static final class ShmUnlink {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forShmUnlink());
+
+        public static long call(Scratch scratch, MemorySegment name) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), name);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private ShmUnlink() {}
+    }
+
+    public static final class MemfdCreate {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forMemfdCreate());
+
+        public static long call(Scratch scratch, MemorySegment name, int flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), name, flags);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private MemfdCreate() {}
+    }
+
+    public static final class Getaddrinfo {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetaddrinfo());
+
+        public static long call(Scratch scratch, MemorySegment node, MemorySegment service, MemorySegment hints, MemorySegment list, MemorySegment out) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), node, service, hints, list);
+                out.set(ValueLayout.JAVA_LONG_UNALIGNED, 0, result);
+                return result == NameConstants.EAI_SYSTEM ? -scratch.errno() : 0;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Getaddrinfo() {}
+    }
+
+    public static final class Freeaddrinfo {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forFreeaddrinfo());
+
+        public static long call(Scratch scratch, MemorySegment list) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                HANDLE.invokeExact(list);
+                return 0;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Freeaddrinfo() {}
+    }
+
+    public static final class Getnameinfo {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetnameinfo());
+
+        public static long call(Scratch scratch, MemorySegment address, int length, MemorySegment host, int hostsize, MemorySegment service, int servicesize, int flags, MemorySegment out) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), address, length, host, hostsize, service, servicesize, flags);
+                out.set(ValueLayout.JAVA_LONG_UNALIGNED, 0, result);
+                return result == NameConstants.EAI_SYSTEM ? -scratch.errno() : 0;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Getnameinfo() {}
+    }
+
+    public static final class GaiStrerror {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGaiStrerror());
+
+        public static long call(Scratch scratch, int code) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                return (long) HANDLE.invokeExact(code);
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private GaiStrerror() {}
+    }
+
+    public static final class IfNametoindex {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forIfNametoindex());
+
+        public static long call(Scratch scratch, MemorySegment name) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), name);
+                return result == 0 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private IfNametoindex() {}
+    }
+
+    public static final class IfIndextoname {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forIfIndextoname());
+
+        public static long call(Scratch scratch, int index, MemorySegment name) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (long) HANDLE.invokeExact(scratch.callState(), index, name);
+                return result == 0 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private IfIndextoname() {}
+    }
+
+    public static final class Getifaddrs {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetifaddrs());
+
+        public static long call(Scratch scratch, MemorySegment list) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), list);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Getifaddrs() {}
+    }
+
+    public static final class Freeifaddrs {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forFreeifaddrs());
+
+        public static long call(Scratch scratch, MemorySegment list) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                HANDLE.invokeExact(list);
+                return 0;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Freeifaddrs() {}
+    }
+
+    public static final class ResMkquery {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forResMkquery());
+
+        public static long call(Scratch scratch, int op, MemorySegment name, int klass, int type, MemorySegment data, int datalength, MemorySegment record, MemorySegment buf, int size) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                return (int) HANDLE.invokeExact(op, name, klass, type, data, datalength, record, buf, size);
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private ResMkquery() {}
+    }
+
+    public static final class DnExpand {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forDnExpand());
+
+        public static long call(Scratch scratch, MemorySegment message, MemorySegment end, MemorySegment source, MemorySegment name, int size) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                return (int) HANDLE.invokeExact(message, end, source, name, size);
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private DnExpand() {}
+    }
+
+    public static final class Socket {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSocket());
+
+        public static long call(Scratch scratch, int domain, int type, int protocol) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), domain, type, protocol);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Socket() {}
+    }
+
     public static final class Socketpair {
         private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSocketpair());
 
@@ -2189,6 +2890,150 @@ public final class Downcalls {
         private Socketpair() {}
     }
 
+    public static final class Bind {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forBind());
+
+        public static long call(Scratch scratch, int fd, MemorySegment address, int length) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd, address, length);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Bind() {}
+    }
+
+    public static final class Listen {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forListen());
+
+        public static long call(Scratch scratch, int fd, int backlog) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd, backlog);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Listen() {}
+    }
+
+    public static final class Accept {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forAccept());
+
+        public static long call(Scratch scratch, int fd, MemorySegment address, MemorySegment length) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd, address, length);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Accept() {}
+    }
+
+    public static final class Accept4 {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forAccept4());
+
+        public static long call(Scratch scratch, int fd, MemorySegment address, MemorySegment length, int flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd, address, length, flags);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Accept4() {}
+    }
+
+    public static final class Connect {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forConnect());
+
+        public static long call(Scratch scratch, int fd, MemorySegment address, int length) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd, address, length);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Connect() {}
+    }
+
+    public static final class Shutdown {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forShutdown());
+
+        public static long call(Scratch scratch, int fd, int how) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd, how);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Shutdown() {}
+    }
+
+    public static final class Getsockname {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetsockname());
+
+        public static long call(Scratch scratch, int fd, MemorySegment address, MemorySegment length) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd, address, length);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Getsockname() {}
+    }
+
+    public static final class Getpeername {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetpeername());
+
+        public static long call(Scratch scratch, int fd, MemorySegment address, MemorySegment length) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd, address, length);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Getpeername() {}
+    }
+
     public static final class Getsockopt {
         private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetsockopt());
 
@@ -2205,6 +3050,24 @@ public final class Downcalls {
         }
 
         private Getsockopt() {}
+    }
+
+    public static final class Setsockopt {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSetsockopt());
+
+        public static long call(Scratch scratch, int fd, int level, int name, MemorySegment value, int length) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd, level, name, value, length);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Setsockopt() {}
     }
 
     public static final class Send {
@@ -2241,6 +3104,114 @@ public final class Downcalls {
         }
 
         private Recv() {}
+    }
+
+    public static final class Sendto {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSendto());
+
+        public static long call(Scratch scratch, int fd, MemorySegment buf, long length, int flags, MemorySegment to, int tolength) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (long) HANDLE.invokeExact(scratch.callState(), fd, buf, length, flags, to, tolength);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Sendto() {}
+    }
+
+    public static final class Recvfrom {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forRecvfrom());
+
+        public static long call(Scratch scratch, int fd, MemorySegment buf, long length, int flags, MemorySegment from, MemorySegment fromlength) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (long) HANDLE.invokeExact(scratch.callState(), fd, buf, length, flags, from, fromlength);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Recvfrom() {}
+    }
+
+    public static final class Sendmsg {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSendmsg());
+
+        public static long call(Scratch scratch, int fd, MemorySegment message, int flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (long) HANDLE.invokeExact(scratch.callState(), fd, message, flags, scratch.pinned(0), scratch.pinned(1), scratch.pinned(2), scratch.pinned(3), scratch.pinned(4), scratch.pinned(5), scratch.pinned(6), scratch.pinned(7));
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Sendmsg() {}
+    }
+
+    public static final class Recvmsg {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forRecvmsg());
+
+        public static long call(Scratch scratch, int fd, MemorySegment message, int flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (long) HANDLE.invokeExact(scratch.callState(), fd, message, flags, scratch.pinned(0), scratch.pinned(1), scratch.pinned(2), scratch.pinned(3), scratch.pinned(4), scratch.pinned(5), scratch.pinned(6), scratch.pinned(7));
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Recvmsg() {}
+    }
+
+    public static final class Sendmmsg {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSendmmsg());
+
+        public static long call(Scratch scratch, int fd, MemorySegment messages, int count, int flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd, messages, count, flags);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Sendmmsg() {}
+    }
+
+    public static final class Recvmmsg {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forRecvmmsg());
+
+        public static long call(Scratch scratch, int fd, MemorySegment messages, int count, int flags, MemorySegment timeout) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd, messages, count, flags, timeout);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Recvmmsg() {}
     }
 
     public static final class Uname {
@@ -2312,5 +3283,94 @@ public final class Downcalls {
         }
 
         private Syscall_2() {}
+    }
+
+    public static final class ClockGettime {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forClockGettime());
+
+        public static long call(Scratch scratch, int clock, MemorySegment time) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), clock, time);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private ClockGettime() {}
+    }
+
+    public static final class ClockGetres {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forClockGetres());
+
+        public static long call(Scratch scratch, int clock, MemorySegment resolution) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), clock, resolution);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private ClockGetres() {}
+    }
+
+    public static final class Gettimeofday {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGettimeofday());
+
+        public static long call(Scratch scratch, MemorySegment time, MemorySegment zone) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), time, zone);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Gettimeofday() {}
+    }
+
+    public static final class Nanosleep {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forNanosleep());
+
+        public static long call(Scratch scratch, MemorySegment time, MemorySegment remainder) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), time, remainder);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Nanosleep() {}
+    }
+
+    public static final class ClockNanosleep {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forClockNanosleep());
+
+        public static long call(Scratch scratch, int clock, int flags, MemorySegment time, MemorySegment remainder) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                return -(int) HANDLE.invokeExact(clock, flags, time, remainder);
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private ClockNanosleep() {}
     }
 }

@@ -680,6 +680,94 @@ public abstract class LibcBackend {
         return Downcalls.Poll.call(scratch, fds, count, timeout);
     }
 
+    public long ppoll(Scratch scratch, MemorySegment fds, long count, MemorySegment timeout, MemorySegment mask) {
+        return Downcalls.Ppoll.call(scratch, fds, count, timeout, mask);
+    }
+
+    public long epollCreate1(Scratch scratch, int flags) {
+        long result;
+        do {
+            result = Downcalls.EpollCreate1.call(scratch, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long epollCtl(Scratch scratch, int epfd, int operation, int fd, MemorySegment event) {
+        long result;
+        do {
+            result = Downcalls.EpollCtl.call(scratch, epfd, operation, fd, event);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long epollWait(Scratch scratch, int epfd, MemorySegment events, int count, int timeout) {
+        return Downcalls.EpollWait.call(scratch, epfd, events, count, timeout);
+    }
+
+    public long epollPwait(Scratch scratch, int epfd, MemorySegment events, int count, int timeout, MemorySegment mask, long masksize) {
+        return Downcalls.EpollPwait.call(scratch, epfd, events, count, timeout, mask, masksize);
+    }
+
+    public long epollPwait2(Scratch scratch, int epfd, MemorySegment events, int count, MemorySegment timeout, MemorySegment mask, long masksize) {
+        return Downcalls.EpollPwait2.call(scratch, epfd, events, count, timeout, mask, masksize);
+    }
+
+    public long eventfd(Scratch scratch, int initial, int flags) {
+        long result;
+        do {
+            result = Downcalls.Eventfd.call(scratch, initial, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long timerfdCreate(Scratch scratch, int clock, int flags) {
+        long result;
+        do {
+            result = Downcalls.TimerfdCreate.call(scratch, clock, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long timerfdSettime(Scratch scratch, int fd, int flags, MemorySegment setting, MemorySegment old) {
+        long result;
+        do {
+            result = Downcalls.TimerfdSettime.call(scratch, fd, flags, setting, old);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long timerfdGettime(Scratch scratch, int fd, MemorySegment setting) {
+        long result;
+        do {
+            result = Downcalls.TimerfdGettime.call(scratch, fd, setting);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long inotifyInit1(Scratch scratch, int flags) {
+        long result;
+        do {
+            result = Downcalls.InotifyInit1.call(scratch, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long inotifyAddWatch(Scratch scratch, int fd, MemorySegment path, int mask) {
+        long result;
+        do {
+            result = Downcalls.InotifyAddWatch.call(scratch, fd, path, mask);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long inotifyRmWatch(Scratch scratch, int fd, int watch) {
+        long result;
+        do {
+            result = Downcalls.InotifyRmWatch.call(scratch, fd, watch);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
     public long statfs(Scratch scratch, MemorySegment path, MemorySegment buf) {
         long result;
         do {
@@ -896,6 +984,190 @@ public abstract class LibcBackend {
         return Downcalls.Free.call(scratch, ptr);
     }
 
+    public long getpagesize(Scratch scratch) {
+        return Downcalls.Getpagesize.call(scratch);
+    }
+
+    public long mmap(Scratch scratch, MemorySegment address, long length, int protection, int flags, int fd, long offset) {
+        long result;
+        do {
+            result = Downcalls.Mmap.call(scratch, address, length, protection, flags, fd, offset);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long mremap(Scratch scratch, MemorySegment address, long oldsize, long newsize, int flags, MemorySegment newaddress) {
+        long result;
+        do {
+            result = Downcalls.Mremap.call(scratch, address, oldsize, newsize, flags, newaddress);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long munmap(Scratch scratch, MemorySegment address, long length) {
+        long result;
+        do {
+            result = Downcalls.Munmap.call(scratch, address, length);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long mprotect(Scratch scratch, MemorySegment address, long length, int protection) {
+        long result;
+        do {
+            result = Downcalls.Mprotect.call(scratch, address, length, protection);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long msync(Scratch scratch, MemorySegment address, long length, int flags) {
+        long result;
+        do {
+            result = Downcalls.Msync.call(scratch, address, length, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long madvise(Scratch scratch, MemorySegment address, long length, int advice) {
+        long result;
+        do {
+            result = Downcalls.Madvise.call(scratch, address, length, advice);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long mincore(Scratch scratch, MemorySegment address, long length, MemorySegment vec) {
+        long result;
+        do {
+            result = Downcalls.Mincore.call(scratch, address, length, vec);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long mlock(Scratch scratch, MemorySegment address, long length) {
+        long result;
+        do {
+            result = Downcalls.Mlock.call(scratch, address, length);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long munlock(Scratch scratch, MemorySegment address, long length) {
+        long result;
+        do {
+            result = Downcalls.Munlock.call(scratch, address, length);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long mlockall(Scratch scratch, int flags) {
+        long result;
+        do {
+            result = Downcalls.Mlockall.call(scratch, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long munlockall(Scratch scratch) {
+        long result;
+        do {
+            result = Downcalls.Munlockall.call(scratch);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long shmOpen(Scratch scratch, MemorySegment name, int flags, int mode) {
+        long result;
+        do {
+            result = Downcalls.ShmOpen.call(scratch, name, flags, mode);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long shmUnlink(Scratch scratch, MemorySegment name) {
+        long result;
+        do {
+            result = Downcalls.ShmUnlink.call(scratch, name);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long memfdCreate(Scratch scratch, MemorySegment name, int flags) {
+        long result;
+        do {
+            result = Downcalls.MemfdCreate.call(scratch, name, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long getaddrinfo(Scratch scratch, MemorySegment node, MemorySegment service, MemorySegment hints, MemorySegment list, MemorySegment out) {
+        long result;
+        do {
+            result = Downcalls.Getaddrinfo.call(scratch, node, service, hints, list, out);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long freeaddrinfo(Scratch scratch, MemorySegment list) {
+        return Downcalls.Freeaddrinfo.call(scratch, list);
+    }
+
+    public long getnameinfo(Scratch scratch, MemorySegment address, int length, MemorySegment host, int hostsize, MemorySegment service, int servicesize, int flags, MemorySegment out) {
+        long result;
+        do {
+            result = Downcalls.Getnameinfo.call(scratch, address, length, host, hostsize, service, servicesize, flags, out);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long gaiStrerror(Scratch scratch, int code) {
+        return Downcalls.GaiStrerror.call(scratch, code);
+    }
+
+    public long ifNametoindex(Scratch scratch, MemorySegment name) {
+        long result;
+        do {
+            result = Downcalls.IfNametoindex.call(scratch, name);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long ifIndextoname(Scratch scratch, int index, MemorySegment name) {
+        long result;
+        do {
+            result = Downcalls.IfIndextoname.call(scratch, index, name);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long getifaddrs(Scratch scratch, MemorySegment list) {
+        long result;
+        do {
+            result = Downcalls.Getifaddrs.call(scratch, list);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long freeifaddrs(Scratch scratch, MemorySegment list) {
+        return Downcalls.Freeifaddrs.call(scratch, list);
+    }
+
+    public long resMkquery(Scratch scratch, int op, MemorySegment name, int klass, int type, MemorySegment data, int datalength, MemorySegment record, MemorySegment buf, int size) {
+        return Downcalls.ResMkquery.call(scratch, op, name, klass, type, data, datalength, record, buf, size);
+    }
+
+    public long dnExpand(Scratch scratch, MemorySegment message, MemorySegment end, MemorySegment source, MemorySegment name, int size) {
+        return Downcalls.DnExpand.call(scratch, message, end, source, name, size);
+    }
+
+    public long socket(Scratch scratch, int domain, int type, int protocol) {
+        long result;
+        do {
+            result = Downcalls.Socket.call(scratch, domain, type, protocol);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
     public long socketpair(Scratch scratch, int domain, int type, int protocol, MemorySegment fds) {
         long result;
         do {
@@ -904,10 +1176,78 @@ public abstract class LibcBackend {
         return result;
     }
 
+    public long bind(Scratch scratch, int fd, MemorySegment address, int length) {
+        long result;
+        do {
+            result = Downcalls.Bind.call(scratch, fd, address, length);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long listen(Scratch scratch, int fd, int backlog) {
+        long result;
+        do {
+            result = Downcalls.Listen.call(scratch, fd, backlog);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long accept(Scratch scratch, int fd, MemorySegment address, MemorySegment length) {
+        long result;
+        do {
+            result = Downcalls.Accept.call(scratch, fd, address, length);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long accept4(Scratch scratch, int fd, MemorySegment address, MemorySegment length, int flags) {
+        long result;
+        do {
+            result = Downcalls.Accept4.call(scratch, fd, address, length, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long connect(Scratch scratch, int fd, MemorySegment address, int length) {
+        return Downcalls.Connect.call(scratch, fd, address, length);
+    }
+
+    public long shutdown(Scratch scratch, int fd, int how) {
+        long result;
+        do {
+            result = Downcalls.Shutdown.call(scratch, fd, how);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long getsockname(Scratch scratch, int fd, MemorySegment address, MemorySegment length) {
+        long result;
+        do {
+            result = Downcalls.Getsockname.call(scratch, fd, address, length);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long getpeername(Scratch scratch, int fd, MemorySegment address, MemorySegment length) {
+        long result;
+        do {
+            result = Downcalls.Getpeername.call(scratch, fd, address, length);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
     public long getsockopt(Scratch scratch, int fd, int level, int name, MemorySegment value, MemorySegment length) {
         long result;
         do {
             result = Downcalls.Getsockopt.call(scratch, fd, level, name, value, length);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long setsockopt(Scratch scratch, int fd, int level, int name, MemorySegment value, int length) {
+        long result;
+        do {
+            result = Downcalls.Setsockopt.call(scratch, fd, level, name, value, length);
         } while (result == -Errnos.EINTR);
         return result;
     }
@@ -924,6 +1264,54 @@ public abstract class LibcBackend {
         long result;
         do {
             result = Downcalls.Recv.call(scratch, fd, buf, length, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long sendto(Scratch scratch, int fd, MemorySegment buf, long length, int flags, MemorySegment to, int tolength) {
+        long result;
+        do {
+            result = Downcalls.Sendto.call(scratch, fd, buf, length, flags, to, tolength);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long recvfrom(Scratch scratch, int fd, MemorySegment buf, long length, int flags, MemorySegment from, MemorySegment fromlength) {
+        long result;
+        do {
+            result = Downcalls.Recvfrom.call(scratch, fd, buf, length, flags, from, fromlength);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long sendmsg(Scratch scratch, int fd, MemorySegment message, int flags) {
+        long result;
+        do {
+            result = Downcalls.Sendmsg.call(scratch, fd, message, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long recvmsg(Scratch scratch, int fd, MemorySegment message, int flags) {
+        long result;
+        do {
+            result = Downcalls.Recvmsg.call(scratch, fd, message, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long sendmmsg(Scratch scratch, int fd, MemorySegment messages, int count, int flags) {
+        long result;
+        do {
+            result = Downcalls.Sendmmsg.call(scratch, fd, messages, count, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long recvmmsg(Scratch scratch, int fd, MemorySegment messages, int count, int flags, MemorySegment timeout) {
+        long result;
+        do {
+            result = Downcalls.Recvmmsg.call(scratch, fd, messages, count, flags, timeout);
         } while (result == -Errnos.EINTR);
         return result;
     }
@@ -946,5 +1334,45 @@ public abstract class LibcBackend {
 
     public long syscall(Scratch scratch, long number, MemorySegment a, MemorySegment b, MemorySegment c, MemorySegment d, MemorySegment e, MemorySegment f) {
         return Downcalls.Syscall_2.call(scratch, number, a, b, c, d, e, f);
+    }
+
+    public long clockGettime(Scratch scratch, int clock, MemorySegment time) {
+        long result;
+        do {
+            result = Downcalls.ClockGettime.call(scratch, clock, time);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long clockGetres(Scratch scratch, int clock, MemorySegment resolution) {
+        long result;
+        do {
+            result = Downcalls.ClockGetres.call(scratch, clock, resolution);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long gettimeofday(Scratch scratch, MemorySegment time, MemorySegment zone) {
+        long result;
+        do {
+            result = Downcalls.Gettimeofday.call(scratch, time, zone);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long nanosleep(Scratch scratch, MemorySegment time, MemorySegment remainder) {
+        long result;
+        do {
+            result = Downcalls.Nanosleep.call(scratch, time, remainder);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long clockNanosleep(Scratch scratch, int clock, int flags, MemorySegment time, MemorySegment remainder) {
+        long result;
+        do {
+            result = Downcalls.ClockNanosleep.call(scratch, clock, flags, time, remainder);
+        } while (result == -Errnos.EINTR);
+        return result;
     }
 }

@@ -645,6 +645,83 @@ public final class Libc {
         }
     }
 
+    /** Calls {@code int ppoll(struct pollfd *fds, nfds_t count, const struct timespec *timeout, const sigset_t *mask)}. */
+    public static long ppoll(MemorySegment fds, long count, MemorySegment timeout, MemorySegment mask) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Ppoll.call(scratch, fds, count, timeout, mask);
+        }
+    }
+
+    /** Calls {@code int epoll_create1(int flags)}. */
+    public static long epollCreate1(int flags) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.EpollCreate1.call(scratch, flags);
+        }
+    }
+
+    /** Calls {@code int epoll_ctl(int epfd, int operation, int fd, struct epoll_event *event)}. */
+    public static long epollCtl(int epfd, int operation, int fd, MemorySegment event) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.EpollCtl.call(scratch, epfd, operation, fd, event);
+        }
+    }
+
+    /** Calls {@code int epoll_wait(int epfd, struct epoll_event *events, int count, int timeout)}. */
+    public static long epollWait(int epfd, MemorySegment events, int count, int timeout) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.EpollWait.call(scratch, epfd, events, count, timeout);
+        }
+    }
+
+    /** Calls {@code int eventfd(unsigned initial, int flags)}. */
+    public static long eventfd(int initial, int flags) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Eventfd.call(scratch, initial, flags);
+        }
+    }
+
+    /** Calls {@code int timerfd_create(int clock, int flags)}. */
+    public static long timerfdCreate(int clock, int flags) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.TimerfdCreate.call(scratch, clock, flags);
+        }
+    }
+
+    /** Calls {@code int timerfd_settime(int fd, int flags, const struct itimerspec *setting, struct itimerspec *old)}. */
+    public static long timerfdSettime(int fd, int flags, MemorySegment setting, MemorySegment old) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.TimerfdSettime.call(scratch, fd, flags, setting, old);
+        }
+    }
+
+    /** Calls {@code int timerfd_gettime(int fd, struct itimerspec *setting)}. */
+    public static long timerfdGettime(int fd, MemorySegment setting) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.TimerfdGettime.call(scratch, fd, setting);
+        }
+    }
+
+    /** Calls {@code int inotify_init1(int flags)}. */
+    public static long inotifyInit1(int flags) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.InotifyInit1.call(scratch, flags);
+        }
+    }
+
+    /** Calls {@code int inotify_add_watch(int fd, const char *path, uint32_t mask)}. */
+    public static long inotifyAddWatch(int fd, MemorySegment path, int mask) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.InotifyAddWatch.call(scratch, fd, path, mask);
+        }
+    }
+
+    /** Calls {@code int inotify_rm_watch(int fd, int watch)}. */
+    public static long inotifyRmWatch(int fd, int watch) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.InotifyRmWatch.call(scratch, fd, watch);
+        }
+    }
+
     /** Calls {@code int statfs(const char *path, struct statfs *buf)}. */
     public static long statfs(MemorySegment path, MemorySegment buf) {
         try (Scratch scratch = Scratch.open()) {
@@ -820,6 +897,174 @@ public final class Libc {
         }
     }
 
+    /** Calls {@code int getpagesize(void)}. */
+    public static long getpagesize() {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Getpagesize.call(scratch);
+        }
+    }
+
+    /** Calls {@code void *mmap(void *address, size_t length, int protection, int flags, int fd, off_t offset)}. Returns the address. */
+    public static long mmap(MemorySegment address, long length, int protection, int flags, int fd, long offset) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Mmap.call(scratch, address, length, protection, flags, fd, offset);
+        }
+    }
+
+    /** Calls {@code void *mremap(void *address, size_t oldsize, size_t newsize, int flags, ...)}. Returns the address. */
+    public static long mremap(MemorySegment address, long oldsize, long newsize, int flags, MemorySegment newaddress) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Mremap.call(scratch, address, oldsize, newsize, flags, newaddress);
+        }
+    }
+
+    /** Calls {@code int munmap(void *address, size_t length)}. */
+    public static long munmap(MemorySegment address, long length) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Munmap.call(scratch, address, length);
+        }
+    }
+
+    /** Calls {@code int mprotect(void *address, size_t length, int protection)}. */
+    public static long mprotect(MemorySegment address, long length, int protection) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Mprotect.call(scratch, address, length, protection);
+        }
+    }
+
+    /** Calls {@code int msync(void *address, size_t length, int flags)}. */
+    public static long msync(MemorySegment address, long length, int flags) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Msync.call(scratch, address, length, flags);
+        }
+    }
+
+    /** Calls {@code int madvise(void *address, size_t length, int advice)}. */
+    public static long madvise(MemorySegment address, long length, int advice) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Madvise.call(scratch, address, length, advice);
+        }
+    }
+
+    /** Calls {@code int mincore(void *address, size_t length, unsigned char *vec)}. */
+    public static long mincore(MemorySegment address, long length, MemorySegment vec) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Mincore.call(scratch, address, length, vec);
+        }
+    }
+
+    /** Calls {@code int mlock(const void *address, size_t length)}. */
+    public static long mlock(MemorySegment address, long length) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Mlock.call(scratch, address, length);
+        }
+    }
+
+    /** Calls {@code int munlock(const void *address, size_t length)}. */
+    public static long munlock(MemorySegment address, long length) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Munlock.call(scratch, address, length);
+        }
+    }
+
+    /** Calls {@code int mlockall(int flags)}. */
+    public static long mlockall(int flags) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Mlockall.call(scratch, flags);
+        }
+    }
+
+    /** Calls {@code int munlockall(void)}. */
+    public static long munlockall() {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Munlockall.call(scratch);
+        }
+    }
+
+    /** Calls {@code int shm_open(const char *name, int flags, mode_t mode)}. */
+    public static long shmOpen(MemorySegment name, int flags, int mode) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.ShmOpen.call(scratch, name, flags, mode);
+        }
+    }
+
+    /** Calls {@code int shm_unlink(const char *name)}. */
+    public static long shmUnlink(MemorySegment name) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.ShmUnlink.call(scratch, name);
+        }
+    }
+
+    /** Calls {@code int memfd_create(const char *name, unsigned flags)}. */
+    public static long memfdCreate(MemorySegment name, int flags) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.MemfdCreate.call(scratch, name, flags);
+        }
+    }
+
+    /** Calls {@code int getaddrinfo(const char *node, const char *service, const struct addrinfo *hints, struct addrinfo **list)}. Stores its code, 0 or an {@code EAI_} constant, in {@code out} as a {@code long}. */
+    public static long getaddrinfo(MemorySegment node, MemorySegment service, MemorySegment hints, MemorySegment list, MemorySegment out) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Getaddrinfo.call(scratch, node, service, hints, list, out);
+        }
+    }
+
+    /** Calls {@code void freeaddrinfo(struct addrinfo *list)}. */
+    public static long freeaddrinfo(MemorySegment list) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Freeaddrinfo.call(scratch, list);
+        }
+    }
+
+    /** Calls {@code int getnameinfo(const struct sockaddr *address, socklen_t length, char *host, socklen_t hostsize, char *service, socklen_t servicesize, int flags)}. Stores its code, 0 or an {@code EAI_} constant, in {@code out} as a {@code long}. */
+    public static long getnameinfo(MemorySegment address, int length, MemorySegment host, int hostsize, MemorySegment service, int servicesize, int flags, MemorySegment out) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Getnameinfo.call(scratch, address, length, host, hostsize, service, servicesize, flags, out);
+        }
+    }
+
+    /** Calls {@code const char *gai_strerror(int code)}. Returns the address. */
+    public static long gaiStrerror(int code) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.GaiStrerror.call(scratch, code);
+        }
+    }
+
+    /** Calls {@code unsigned if_nametoindex(const char *name)}. */
+    public static long ifNametoindex(MemorySegment name) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.IfNametoindex.call(scratch, name);
+        }
+    }
+
+    /** Calls {@code char *if_indextoname(unsigned index, char *name)}. Returns the address. */
+    public static long ifIndextoname(int index, MemorySegment name) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.IfIndextoname.call(scratch, index, name);
+        }
+    }
+
+    /** Calls {@code int getifaddrs(struct ifaddrs **list)}. */
+    public static long getifaddrs(MemorySegment list) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Getifaddrs.call(scratch, list);
+        }
+    }
+
+    /** Calls {@code void freeifaddrs(struct ifaddrs *list)}. */
+    public static long freeifaddrs(MemorySegment list) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Freeifaddrs.call(scratch, list);
+        }
+    }
+
+    /** Calls {@code int socket(int domain, int type, int protocol)}. */
+    public static long socket(int domain, int type, int protocol) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Socket.call(scratch, domain, type, protocol);
+        }
+    }
+
     /** Calls {@code int socketpair(int domain, int type, int protocol, int *fds)}. */
     public static long socketpair(int domain, int type, int protocol, MemorySegment fds) {
         try (Scratch scratch = Scratch.open()) {
@@ -827,10 +1072,73 @@ public final class Libc {
         }
     }
 
+    /** Calls {@code int bind(int fd, const struct sockaddr *address, socklen_t length)}. */
+    public static long bind(int fd, MemorySegment address, int length) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Bind.call(scratch, fd, address, length);
+        }
+    }
+
+    /** Calls {@code int listen(int fd, int backlog)}. */
+    public static long listen(int fd, int backlog) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Listen.call(scratch, fd, backlog);
+        }
+    }
+
+    /** Calls {@code int accept(int fd, struct sockaddr *address, socklen_t *length)}. */
+    public static long accept(int fd, MemorySegment address, MemorySegment length) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Accept.call(scratch, fd, address, length);
+        }
+    }
+
+    /** Calls {@code int accept4(int fd, struct sockaddr *address, socklen_t *length, int flags)}. */
+    public static long accept4(int fd, MemorySegment address, MemorySegment length, int flags) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Accept4.call(scratch, fd, address, length, flags);
+        }
+    }
+
+    /** Calls {@code int connect(int fd, const struct sockaddr *address, socklen_t length)}. */
+    public static long connect(int fd, MemorySegment address, int length) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Connect.call(scratch, fd, address, length);
+        }
+    }
+
+    /** Calls {@code int shutdown(int fd, int how)}. */
+    public static long shutdown(int fd, int how) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Shutdown.call(scratch, fd, how);
+        }
+    }
+
+    /** Calls {@code int getsockname(int fd, struct sockaddr *address, socklen_t *length)}. */
+    public static long getsockname(int fd, MemorySegment address, MemorySegment length) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Getsockname.call(scratch, fd, address, length);
+        }
+    }
+
+    /** Calls {@code int getpeername(int fd, struct sockaddr *address, socklen_t *length)}. */
+    public static long getpeername(int fd, MemorySegment address, MemorySegment length) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Getpeername.call(scratch, fd, address, length);
+        }
+    }
+
     /** Calls {@code int getsockopt(int fd, int level, int name, void *value, socklen_t *length)}. */
     public static long getsockopt(int fd, int level, int name, MemorySegment value, MemorySegment length) {
         try (Scratch scratch = Scratch.open()) {
             return Downcalls.Getsockopt.call(scratch, fd, level, name, value, length);
+        }
+    }
+
+    /** Calls {@code int setsockopt(int fd, int level, int name, const void *value, socklen_t length)}. */
+    public static long setsockopt(int fd, int level, int name, MemorySegment value, int length) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Setsockopt.call(scratch, fd, level, name, value, length);
         }
     }
 
@@ -845,6 +1153,48 @@ public final class Libc {
     public static long recv(int fd, MemorySegment buf, long length, int flags) {
         try (Scratch scratch = Scratch.open()) {
             return Downcalls.Recv.call(scratch, fd, buf, length, flags);
+        }
+    }
+
+    /** Calls {@code ssize_t sendto(int fd, const void *buf, size_t length, int flags, const struct sockaddr *to, socklen_t tolength)}. */
+    public static long sendto(int fd, MemorySegment buf, long length, int flags, MemorySegment to, int tolength) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Sendto.call(scratch, fd, buf, length, flags, to, tolength);
+        }
+    }
+
+    /** Calls {@code ssize_t recvfrom(int fd, void *buf, size_t length, int flags, struct sockaddr *from, socklen_t *fromlength)}. */
+    public static long recvfrom(int fd, MemorySegment buf, long length, int flags, MemorySegment from, MemorySegment fromlength) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Recvfrom.call(scratch, fd, buf, length, flags, from, fromlength);
+        }
+    }
+
+    /** Calls {@code ssize_t sendmsg(int fd, const struct msghdr *message, int flags)}. */
+    public static long sendmsg(int fd, MemorySegment message, int flags) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Sendmsg.call(scratch, fd, message, flags);
+        }
+    }
+
+    /** Calls {@code ssize_t recvmsg(int fd, struct msghdr *message, int flags)}. */
+    public static long recvmsg(int fd, MemorySegment message, int flags) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Recvmsg.call(scratch, fd, message, flags);
+        }
+    }
+
+    /** Calls {@code int sendmmsg(int fd, struct mmsghdr *messages, unsigned count, int flags)}. */
+    public static long sendmmsg(int fd, MemorySegment messages, int count, int flags) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Sendmmsg.call(scratch, fd, messages, count, flags);
+        }
+    }
+
+    /** Calls {@code int recvmmsg(int fd, struct mmsghdr *messages, unsigned count, int flags, struct timespec *timeout)}. */
+    public static long recvmmsg(int fd, MemorySegment messages, int count, int flags, MemorySegment timeout) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Recvmmsg.call(scratch, fd, messages, count, flags, timeout);
         }
     }
 
@@ -873,6 +1223,41 @@ public final class Libc {
     public static long syscall(long number, MemorySegment a, MemorySegment b, MemorySegment c, MemorySegment d, MemorySegment e, MemorySegment f) {
         try (Scratch scratch = Scratch.open()) {
             return Downcalls.Syscall_2.call(scratch, number, a, b, c, d, e, f);
+        }
+    }
+
+    /** Calls {@code int clock_gettime(clockid_t clock, struct timespec *time)}. */
+    public static long clockGettime(int clock, MemorySegment time) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.ClockGettime.call(scratch, clock, time);
+        }
+    }
+
+    /** Calls {@code int clock_getres(clockid_t clock, struct timespec *resolution)}. */
+    public static long clockGetres(int clock, MemorySegment resolution) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.ClockGetres.call(scratch, clock, resolution);
+        }
+    }
+
+    /** Calls {@code int gettimeofday(struct timeval *time, void *zone)}. */
+    public static long gettimeofday(MemorySegment time, MemorySegment zone) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Gettimeofday.call(scratch, time, zone);
+        }
+    }
+
+    /** Calls {@code int nanosleep(const struct timespec *time, struct timespec *remainder)}. */
+    public static long nanosleep(MemorySegment time, MemorySegment remainder) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Nanosleep.call(scratch, time, remainder);
+        }
+    }
+
+    /** Calls {@code int clock_nanosleep(clockid_t clock, int flags, const struct timespec *time, struct timespec *remainder)}. */
+    public static long clockNanosleep(int clock, int flags, MemorySegment time, MemorySegment remainder) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.ClockNanosleep.call(scratch, clock, flags, time, remainder);
         }
     }
 }
