@@ -12,6 +12,11 @@
 
   <dependencies>
     <dependency>
+      <groupId>net.jqwik</groupId>
+      <artifactId>jqwik</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>dev.ferrule</groupId>
       <artifactId>ferrule-posix</artifactId>
       <version>${project.version}</version>

@@ -7,7 +7,10 @@ module dev.ferrule.linux {
     requires transitive dev.ferrule.posix;
     requires dev.ferrule.generated;
 
+    exports dev.ferrule.linux.event;
     exports dev.ferrule.linux.fs;
     exports dev.ferrule.linux.io;
+    exports dev.ferrule.linux.mem;
+    exports dev.ferrule.linux.net;
     exports dev.ferrule.linux.raw;
 }

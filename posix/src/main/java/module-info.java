@@ -1,7 +1,8 @@
 import org.jspecify.annotations.NullMarked;
 
 /**
- * The portable API: files, descriptors, errors and the raw calls under them.
+ * The portable API: files, descriptors, memory, sockets, clocks, errors and the raw calls under
+ * them.
  *
  * <p>This is the only module of Ferrule that calls restricted methods. Run with {@code
  * --enable-native-access=dev.ferrule.posix}, or {@code ALL-UNNAMED} on the class path.
@@ -16,7 +17,11 @@ module dev.ferrule.posix {
     exports dev.ferrule.posix;
     exports dev.ferrule.posix.fs;
     exports dev.ferrule.posix.io;
+    exports dev.ferrule.posix.mem;
+    exports dev.ferrule.posix.net;
+    exports dev.ferrule.posix.poll;
     exports dev.ferrule.posix.raw;
+    exports dev.ferrule.posix.time;
     exports dev.ferrule.posix.internal to
             dev.ferrule.linux,
             dev.ferrule.windows,

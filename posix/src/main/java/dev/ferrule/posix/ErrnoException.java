@@ -73,7 +73,14 @@ public class ErrnoException extends IOException {
             case EINVAL -> new InvalidArgument(call, code, path, secondPath);
             case EMFILE -> new ProcessFdQuotaExceeded(call, code, path, secondPath);
             case ENOMEM, ENOBUFS, ENFILE -> new SystemResources(call, code, path, secondPath);
-            case EAGAIN -> new WouldBlock(call, code, path, secondPath);
+            case EADDRINUSE -> new AddressInUse(call, code, path, secondPath);
+            case EADDRNOTAVAIL -> new AddressNotAvailable(call, code, path, secondPath);
+            case EAFNOSUPPORT -> new AddressFamilyNotSupported(call, code, path, secondPath);
+            case ENETUNREACH, EHOSTUNREACH -> new NetworkUnreachable(call, code, path, secondPath);
+            case ECONNABORTED -> new ConnectionAborted(call, code, path, secondPath);
+            case ENOTCONN -> new SocketNotConnected(call, code, path, secondPath);
+            case EMSGSIZE -> new MessageTooBig(call, code, path, secondPath);
+            case EAGAIN, EINPROGRESS, EALREADY -> new WouldBlock(call, code, path, secondPath);
             case EPIPE -> new BrokenPipe(call, code, path, secondPath);
             case ECONNREFUSED -> new ConnectionRefused(call, code, path, secondPath);
             case ECONNRESET -> new ConnectionResetByPeer(call, code, path, secondPath);
@@ -314,7 +321,10 @@ public class ErrnoException extends IOException {
         }
     }
 
-    /** {@code EAGAIN}: the call would have to wait, and must not. */
+    /**
+     * {@code EAGAIN}, or {@code EINPROGRESS} or {@code EALREADY} from {@code connect}: the call
+     * would have to wait, and must not.
+     */
     public static final class WouldBlock extends ErrnoException {
         private static final long serialVersionUID = 1;
 
@@ -382,6 +392,76 @@ public class ErrnoException extends IOException {
         private static final long serialVersionUID = 1;
 
         private Unsupported(
+                String call, int code, @Nullable String path, @Nullable String secondPath) {
+            super(call, code, path, secondPath);
+        }
+    }
+
+    /** {@code EADDRINUSE}: the address is taken. */
+    public static final class AddressInUse extends ErrnoException {
+        private static final long serialVersionUID = 1;
+
+        private AddressInUse(
+                String call, int code, @Nullable String path, @Nullable String secondPath) {
+            super(call, code, path, secondPath);
+        }
+    }
+
+    /** {@code EADDRNOTAVAIL}: this machine doesn't have the address, or has no port left. */
+    public static final class AddressNotAvailable extends ErrnoException {
+        private static final long serialVersionUID = 1;
+
+        private AddressNotAvailable(
+                String call, int code, @Nullable String path, @Nullable String secondPath) {
+            super(call, code, path, secondPath);
+        }
+    }
+
+    /** {@code EAFNOSUPPORT}: the kernel or the socket doesn't know the family. */
+    public static final class AddressFamilyNotSupported extends ErrnoException {
+        private static final long serialVersionUID = 1;
+
+        private AddressFamilyNotSupported(
+                String call, int code, @Nullable String path, @Nullable String secondPath) {
+            super(call, code, path, secondPath);
+        }
+    }
+
+    /** {@code ENETUNREACH} or {@code EHOSTUNREACH}: there is no route. */
+    public static final class NetworkUnreachable extends ErrnoException {
+        private static final long serialVersionUID = 1;
+
+        private NetworkUnreachable(
+                String call, int code, @Nullable String path, @Nullable String secondPath) {
+            super(call, code, path, secondPath);
+        }
+    }
+
+    /** {@code ECONNABORTED}: the connection was given up. */
+    public static final class ConnectionAborted extends ErrnoException {
+        private static final long serialVersionUID = 1;
+
+        private ConnectionAborted(
+                String call, int code, @Nullable String path, @Nullable String secondPath) {
+            super(call, code, path, secondPath);
+        }
+    }
+
+    /** {@code ENOTCONN}: the socket has no peer. */
+    public static final class SocketNotConnected extends ErrnoException {
+        private static final long serialVersionUID = 1;
+
+        private SocketNotConnected(
+                String call, int code, @Nullable String path, @Nullable String secondPath) {
+            super(call, code, path, secondPath);
+        }
+    }
+
+    /** {@code EMSGSIZE}: the message doesn't fit. */
+    public static final class MessageTooBig extends ErrnoException {
+        private static final long serialVersionUID = 1;
+
+        private MessageTooBig(
                 String call, int code, @Nullable String path, @Nullable String secondPath) {
             super(call, code, path, secondPath);
         }

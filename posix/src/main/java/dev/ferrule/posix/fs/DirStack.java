@@ -142,16 +142,8 @@ final class DirStack implements AutoCloseable {
 
     @Override
     public void close() throws ErrnoException {
-        ErrnoException failure = null;
-        while (!levels.isEmpty()) {
-            try {
-                levels.removeLast().dir.close();
-            } catch (ErrnoException e) {
-                failure = e;
-            }
-        }
-        if (failure != null) {
-            throw failure;
-        }
+        List<Fd> open = levels.stream().map(level -> level.dir.fd()).toList();
+        levels.clear();
+        Descriptor.closeAll(open);
     }
 }

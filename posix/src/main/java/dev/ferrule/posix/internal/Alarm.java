@@ -8,27 +8,20 @@ import java.nio.channels.AsynchronousCloseException;
 import java.nio.channels.spi.AbstractInterruptibleChannel;
 import org.jspecify.annotations.Nullable;
 
-/** A pipe that becomes readable when a descriptor is closed or the arming thread is interrupted. */
+/**
+ * A pipe that becomes readable when the waiting thread is interrupted, or what it waits on is
+ * closed.
+ */
 final class Alarm implements AutoCloseable {
-    /** What {@link #number} is when no pipe could be made. {@code poll} passes over it. */
+    /** What {@code poll} passes over. */
     static final int NO_NUMBER = -1;
 
-    private final Descriptor watched;
-    private final @Nullable PipeEnds pipe;
+    /** Null if the process has no descriptors to spare. */
+    private final @Nullable PipeEnds pipe = tryPipe();
+
     private final Runnable ring = this::ring;
     private final InterruptHook hook = new InterruptHook();
-
-    private Alarm(Descriptor watched, @Nullable PipeEnds pipe) {
-        this.watched = watched;
-        this.pipe = pipe;
-    }
-
-    static Alarm arm(Descriptor watched) {
-        var alarm = new Alarm(watched, tryPipe());
-        watched.addWaiter(alarm.ring);
-        alarm.hook.install();
-        return alarm;
-    }
+    private volatile boolean rung;
 
     private static @Nullable PipeEnds tryPipe() {
         try {
@@ -42,7 +35,22 @@ final class Alarm implements AutoCloseable {
         return pipe == null ? NO_NUMBER : pipe.read().number();
     }
 
+    void arm(Watched watched) {
+        watched.addWaiter(ring);
+        hook.install();
+    }
+
+    void disarm(Watched watched) {
+        hook.remove();
+        watched.removeWaiter(ring);
+    }
+
+    boolean isReusable() {
+        return pipe != null && !rung;
+    }
+
     private void ring() {
+        rung = true;
         try {
             if (pipe != null) {
                 Io.tryWrite(pipe.write(), new byte[1]);
@@ -54,8 +62,6 @@ final class Alarm implements AutoCloseable {
 
     @Override
     public void close() {
-        hook.remove();
-        watched.removeWaiter(ring);
         try {
             if (pipe != null) {
                 pipe.close();

@@ -18,9 +18,4 @@ public final class Deadline {
     public static long nanosLeft(long deadline) {
         return Math.max(0, deadline - System.nanoTime());
     }
-
-    /** Rounds up, so that a wait never ends early. */
-    public static int millisLeft(long deadline) {
-        return (int) Math.min(Math.ceilDiv(nanosLeft(deadline), 1_000_000), Integer.MAX_VALUE);
-    }
 }

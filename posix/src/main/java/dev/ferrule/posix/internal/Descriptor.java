@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * The one kind of {@link Fd}. It counts the calls under way, and the number goes back to the kernel
  * only when it is closed and the count is zero, so no call can meet a reused number.
  */
-public final class Descriptor implements Fd {
+public final class Descriptor implements Fd, Watched {
     private static final int CLOSED = 1;
     private static final int BORROWED = 2;
     private static final int PERMANENT = 4;
@@ -93,10 +93,11 @@ public final class Descriptor implements Fd {
             return;
         }
         int before = (int) STATE.getAndBitwiseOr(this, CLOSED);
+        if (waiters != null) {
+            wakeWaiters();
+        }
         if (before == 0) {
             Errors.check("close", closeNumber());
-        } else if (waiters != null) {
-            wakeWaiters();
         }
     }
 
@@ -152,13 +153,15 @@ public final class Descriptor implements Fd {
     }
 
     /** The caller must look at {@link #isOpen} afterwards: a close just before has woken nobody. */
-    synchronized void addWaiter(Runnable wake) {
+    @Override
+    public synchronized void addWaiter(Runnable wake) {
         List<Runnable> list = waiters == null ? new ArrayList<>() : waiters;
         list.add(wake);
         waiters = list;
     }
 
-    synchronized void removeWaiter(Runnable wake) {
+    @Override
+    public synchronized void removeWaiter(Runnable wake) {
         if (waiters != null) {
             waiters.remove(wake);
         }
@@ -188,5 +191,20 @@ public final class Descriptor implements Fd {
     @Override
     public String toString() {
         return isOpen() ? "Fd[" + number + "]" : "Fd[closed]";
+    }
+
+    /** Closes each, and then throws the last error if there was one. */
+    public static void closeAll(List<Fd> descriptors) throws ErrnoException {
+        ErrnoException failure = null;
+        for (Fd fd : descriptors) {
+            try {
+                fd.close();
+            } catch (ErrnoException e) {
+                failure = e;
+            }
+        }
+        if (failure != null) {
+            throw failure;
+        }
     }
 }

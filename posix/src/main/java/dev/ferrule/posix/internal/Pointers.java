@@ -1,5 +1,6 @@
 package dev.ferrule.posix.internal;
 
+import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 
 /** Reaches memory that the C library or the kernel returned as an address. */
@@ -18,5 +19,21 @@ public final class Pointers {
     /** Returns the C string at an address. */
     public static String string(long address) {
         return Utf8.decodeTerminated(ALL.asSlice(address));
+    }
+
+    /** Returns memory that can be used for as long as an arena is open. */
+    @SuppressWarnings("restricted")
+    public static MemorySegment segment(long address, long size, Arena arena) {
+        return MemorySegment.ofAddress(address).reinterpret(size, arena, null);
+    }
+
+    /** Throws what using a segment would, before anything is done that can't be undone. */
+    public static void requireAccessible(MemorySegment memory) {
+        if (!memory.isAccessibleBy(Thread.currentThread())) {
+            throw new WrongThreadException("the memory is confined to another thread");
+        }
+        if (!memory.scope().isAlive()) {
+            throw new IllegalStateException("the memory is closed");
+        }
     }
 }

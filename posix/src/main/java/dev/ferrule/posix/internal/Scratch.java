@@ -2,9 +2,11 @@ package dev.ferrule.posix.internal;
 
 import static dev.ferrule.generated.FsConstants.PATH_MAX;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
 
 import dev.ferrule.generated.Functions;
+import dev.ferrule.generated.TimespecStruct;
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.io.Fd;
 import java.lang.foreign.Arena;
@@ -31,7 +33,8 @@ public final class Scratch implements AutoCloseable {
     /** The size of {@link #struct}. */
     public static final int STRUCT_SIZE = 512;
 
-    private static final int CALL_STATE_SIZE = 64;
+    private static final int CALL_STATE_SIZE = 32;
+    private static final int STRUCT_OFFSET = 64;
     private static final int SPARE_SIZE = 3072;
     private static final int ALIGNMENT = 16;
     private static final int ERRNO_OFFSET =
@@ -49,6 +52,8 @@ public final class Scratch implements AutoCloseable {
     private final MemorySegment firstPath;
     private final MemorySegment secondPath;
     private final MemorySegment spare;
+    private final MemorySegment timeout;
+    private final MemorySegment length;
     private final List<Descriptor> moreDescriptors = new ArrayList<>();
     private final List<MemorySegment> segments = new ArrayList<>();
     private final BounceBuffer bounce = new BounceBuffer();
@@ -68,11 +73,13 @@ public final class Scratch implements AutoCloseable {
     private @Nullable Arena overflow;
 
     Scratch() {
-        long paths = CALL_STATE_SIZE + STRUCT_SIZE;
+        long paths = STRUCT_OFFSET + STRUCT_SIZE;
         MemorySegment block =
                 Arena.global().allocate(paths + 2L * PATH_MAX + SPARE_SIZE, BounceBuffer.ALIGNMENT);
         callState = block.asSlice(0, CALL_STATE_SIZE);
-        struct = block.asSlice(CALL_STATE_SIZE, STRUCT_SIZE);
+        timeout = block.asSlice(CALL_STATE_SIZE, TimespecStruct.SIZE);
+        length = block.asSlice(CALL_STATE_SIZE + TimespecStruct.SIZE, Integer.BYTES);
+        struct = block.asSlice(STRUCT_OFFSET, STRUCT_SIZE);
         callStateView = view(callState);
         structView = view(struct);
         firstPath = block.asSlice(paths, PATH_MAX);
@@ -121,7 +128,8 @@ public final class Scratch implements AutoCloseable {
         return structView;
     }
 
-    static ByteBuffer view(MemorySegment memory) {
+    /** Returns a buffer in native order over memory. */
+    public static ByteBuffer view(MemorySegment memory) {
         return memory.asByteBuffer().order(ByteOrder.nativeOrder());
     }
 
@@ -131,6 +139,19 @@ public final class Scratch implements AutoCloseable {
             struct.set(JAVA_BYTE, i, (byte) 0);
         }
         return struct;
+    }
+
+    /** Returns a {@code socklen_t} for the kernel to read and update: the same memory each time. */
+    public MemorySegment length(int value) {
+        length.set(JAVA_INT_UNALIGNED, 0, value);
+        return length;
+    }
+
+    /** Returns a {@code timespec}: the same memory each time. */
+    MemorySegment timeout(long nanos) {
+        TimespecStruct.tv_sec(timeout, 0, nanos / 1_000_000_000);
+        TimespecStruct.tv_nsec(timeout, 0, nanos % 1_000_000_000);
+        return timeout;
     }
 
     /** Returns fresh room for {@code PATH_MAX} bytes. */

@@ -102,7 +102,6 @@ public abstract class Transfer {
         return result;
     }
 
-    /** Holds the descriptor without the scratch's list, whose write barriers would show here. */
     /**
      * Kept small, so that the JIT compiler sees the whole life of the segment and doesn't make it.
      */
@@ -119,6 +118,7 @@ public abstract class Transfer {
         }
     }
 
+    /** Holds the descriptor without the scratch's list, whose write barriers would show here. */
     private long held(Scratch scratch, Fd fd, MemorySegment memory, long count, long argument)
             throws ErrnoException {
         Descriptor descriptor = (Descriptor) fd;

@@ -9,7 +9,7 @@ import java.util.Arrays;
 /** UTF-8 in which each byte that is not valid stands as one of U+DC80 to U+DCFF. */
 public final class Utf8 {
     /** The most bytes that one {@code char} takes. */
-    static final int MAX_BYTES_PER_CHAR = 3;
+    public static final int MAX_BYTES_PER_CHAR = 3;
 
     private static final int ESCAPE = 0xDC00;
 
@@ -30,7 +30,7 @@ public final class Utf8 {
     }
 
     /** Returns how many bytes were written, or -1 for a lone surrogate that stands for no byte. */
-    static int encode(String text, byte[] out) {
+    public static int encode(String text, byte[] out) {
         int at = 0;
         int i = 0;
         while (i < text.length()) {

@@ -2,11 +2,6 @@ package dev.ferrule.posix.internal;
 
 import static dev.ferrule.generated.Errnos.EMSGSIZE;
 import static dev.ferrule.generated.IoConstants.IOV_MAX;
-import static dev.ferrule.generated.SocketConstants.SOCK_STREAM;
-import static dev.ferrule.generated.SocketConstants.SOL_SOCKET;
-import static dev.ferrule.generated.SocketConstants.SO_TYPE;
-import static dev.ferrule.posix.internal.Platform.OS;
-import static java.lang.foreign.ValueLayout.JAVA_INT;
 
 import dev.ferrule.generated.IovecStruct;
 import dev.ferrule.posix.ErrnoException;
@@ -28,7 +23,7 @@ public final class Vectors {
     /** The call itself. */
     @FunctionalInterface
     public interface Call {
-        long invoke(Scratch scratch, int fd, MemorySegment iov, int count);
+        long invoke(Scratch scratch, int fd, MemorySegment iov, int count) throws ErrnoException;
     }
 
     /** What the kernel gets for one buffer: the buffer itself, or a copy that starts here. */
@@ -59,20 +54,10 @@ public final class Vectors {
                 break;
             }
             MemorySegment used = buffer.byteSize() > room ? buffer.asSlice(0, room) : buffer;
-            requireAccessible(used);
+            Pointers.requireAccessible(used);
             parts.add(new Part(used, inPlace ? Part.IN_PLACE : bounceSize));
             bounceSize += inPlace ? 0 : used.byteSize();
             room -= used.byteSize();
-        }
-    }
-
-    /** Fails now, not after the kernel has given up bytes that could then not be delivered. */
-    private static void requireAccessible(MemorySegment buffer) {
-        if (!buffer.isAccessibleBy(Thread.currentThread())) {
-            throw new WrongThreadException("the buffer is confined to another thread");
-        }
-        if (!buffer.scope().isAlive()) {
-            throw new IllegalStateException("the buffer's arena is closed");
         }
     }
 
@@ -116,7 +101,7 @@ public final class Vectors {
 
     private long invoke(Scratch scratch, String name, Fd fd, Call call) throws ErrnoException {
         int number = scratch.pin(name, fd);
-        if (cutAtIovMax && keepsMessageBounds(scratch, number)) {
+        if (cutAtIovMax && SocketFacts.keepsMessageBounds(scratch, number)) {
             return -EMSGSIZE;
         }
         long result = call.invoke(scratch, number, layOut(scratch, name), parts.size());
@@ -159,14 +144,5 @@ public final class Vectors {
             }
             left -= part.buffer.byteSize();
         }
-    }
-
-    /** On such a socket a short count would be a message cut in two. */
-    private static boolean keepsMessageBounds(Scratch scratch, int fd) {
-        MemorySegment type = scratch.allocate(Integer.BYTES);
-        MemorySegment size = scratch.allocate(Integer.BYTES);
-        size.set(JAVA_INT, 0, Integer.BYTES);
-        return OS.getsockopt(scratch, fd, SOL_SOCKET, SO_TYPE, type, size) == 0
-                && type.get(JAVA_INT, 0) != SOCK_STREAM;
     }
 }

@@ -136,29 +136,36 @@ final class Transfers {
                 MemorySegment memory,
                 long count,
                 long deadline) {
-            long result = TimedWait.interruption(fd);
-            if (result != 0) {
+            long result =
+                    TimedWait.retry(
+                            scratch,
+                            fd,
+                            number,
+                            events,
+                            deadline,
+                            () -> onSocket(scratch, number, memory, count));
+            if (result != -ENOTSOCK) {
                 return result;
             }
-            result = onSocket(scratch, number, memory, count);
-            boolean socket = result != -ENOTSOCK;
             // These need no wait, and the wrong end of a pipe would never become ready.
-            if (!socket
-                    && (count == 0
-                            || (OS.fcntl(scratch, number, F_GETFL, 0) & O_ACCMODE)
-                                    == wrongAccessMode)) {
-                return whenReady(scratch, number, memory, count);
-            }
-            while (result == -EAGAIN || result == -ENOTSOCK) {
+            if (count > 0
+                    && (OS.fcntl(scratch, number, F_GETFL, 0) & O_ACCMODE) != wrongAccessMode) {
                 result = TimedWait.await(scratch, fd, number, events, deadline);
-                if (result == 0) {
-                    result =
-                            socket
-                                    ? onSocket(scratch, number, memory, count)
-                                    : whenReady(scratch, number, memory, count);
+                if (result != 0) {
+                    return result;
                 }
             }
-            return result;
+            result = whenReady(scratch, number, memory, count);
+            // Someone else came first, and only a non-blocking descriptor says so.
+            return result != -EAGAIN
+                    ? result
+                    : TimedWait.retry(
+                            scratch,
+                            fd,
+                            number,
+                            events,
+                            deadline,
+                            () -> whenReady(scratch, number, memory, count));
         }
     }
 }

@@ -28,6 +28,10 @@ public final class Needs {
         assumeTrue(works("unshare -Urm mount -t tmpfs none /tmp"), "needs user namespaces");
     }
 
+    public static void ipv6() {
+        assumeTrue(works("grep -q \"^0*1 \" /proc/net/if_inet6"), "needs IPv6 on loopback");
+    }
+
     public static void strace() {
         tool("strace");
         assumeTrue(works("strace -o /dev/null true"), "needs ptrace");

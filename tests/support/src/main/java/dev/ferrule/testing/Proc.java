@@ -10,6 +10,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 
 /** What {@code /proc} says about this process. */
 public final class Proc {
@@ -55,6 +56,29 @@ public final class Proc {
                 .map(line -> line.substring(name.length() + 1).strip())
                 .findFirst()
                 .orElseThrow(() -> new AssertionError("no " + name + " in " + file));
+    }
+
+    /**
+     * Returns a field of the mapping that holds an address, or of its first line for "". Empty if
+     * none does.
+     */
+    public static Optional<String> mapping(long address, String name) {
+        boolean inside = false;
+        for (String line : lines("smaps")) {
+            String[] range = line.split("[- ]", 3);
+            boolean first = line.matches("[0-9a-f]+-.*");
+            if (first) {
+                inside =
+                        Long.compareUnsigned(Long.parseUnsignedLong(range[0], 16), address) <= 0
+                                && Long.compareUnsigned(
+                                                address, Long.parseUnsignedLong(range[1], 16))
+                                        < 0;
+            }
+            if (inside && (name.isEmpty() || line.startsWith(name + ":"))) {
+                return Optional.of(first ? line : line.substring(name.length() + 1).strip());
+            }
+        }
+        return Optional.empty();
     }
 
     public static List<String> lines(String file) {

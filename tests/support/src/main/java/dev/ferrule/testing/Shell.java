@@ -56,6 +56,12 @@ public final class Shell {
         }
     }
 
+    /** Returns the command line that runs a Python program. */
+    public static String python(String program) {
+        Needs.tool("python3");
+        return "python3 -uc " + quote(program);
+    }
+
     /** Ends a script that was started here, and its children. */
     public static void stop(Process process) {
         if (process.isAlive()) {

@@ -1,0 +1,31 @@
+package dev.ferrule.posix.internal;
+
+import static dev.ferrule.posix.internal.Platform.OS;
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+
+import dev.ferrule.generated.SocketConstants;
+import java.lang.foreign.MemorySegment;
+
+/** What the library itself must know about a socket. */
+public final class SocketFacts {
+    private SocketFacts() {}
+
+    /** Returns a socket-level option that is a number, or {@code -errno}. */
+    public static long option(Scratch scratch, int socket, int name) {
+        MemorySegment value = scratch.allocate(Integer.BYTES);
+        long result =
+                OS.getsockopt(
+                        scratch,
+                        socket,
+                        SocketConstants.SOL_SOCKET,
+                        name,
+                        value,
+                        scratch.length(Integer.BYTES));
+        return result < 0 ? result : value.get(JAVA_INT, 0);
+    }
+
+    public static boolean keepsMessageBounds(Scratch scratch, int fd) {
+        long type = option(scratch, fd, SocketConstants.SO_TYPE);
+        return type >= 0 && type != SocketConstants.SOCK_STREAM;
+    }
+}

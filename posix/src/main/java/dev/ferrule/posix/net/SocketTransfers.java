@@ -1,0 +1,165 @@
+package dev.ferrule.posix.net;
+
+import static dev.ferrule.generated.Errnos.EAGAIN;
+import static dev.ferrule.generated.SocketConstants.MSG_DONTWAIT;
+import static dev.ferrule.posix.internal.Platform.OS;
+
+import dev.ferrule.generated.IoConstants;
+import dev.ferrule.generated.SocketConstants;
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.internal.Deadline;
+import dev.ferrule.posix.internal.Scratch;
+import dev.ferrule.posix.internal.SockAddrs;
+import dev.ferrule.posix.internal.TimedWait;
+import dev.ferrule.posix.internal.Transfer;
+import dev.ferrule.posix.io.Fd;
+import java.lang.foreign.MemorySegment;
+import java.time.Duration;
+import java.util.Objects;
+
+/** The calls that move one buffer through a socket. Their argument is the flags. */
+final class SocketTransfers {
+    static final Transfer SEND =
+            new Transfer("send", Transfer.Direction.FROM_BUFFER) {
+                @Override
+                protected long invoke(
+                        Scratch scratch,
+                        Fd fd,
+                        int number,
+                        MemorySegment memory,
+                        long count,
+                        long flags) {
+                    return send(scratch, number, memory, count, (int) flags, MemorySegment.NULL);
+                }
+            };
+
+    static final Transfer RECV =
+            new Transfer("recv", Transfer.Direction.INTO_BUFFER) {
+                @Override
+                protected long invoke(
+                        Scratch scratch,
+                        Fd fd,
+                        int number,
+                        MemorySegment memory,
+                        long count,
+                        long flags) {
+                    return recv(scratch, number, memory, count, (int) flags);
+                }
+            };
+
+    private SocketTransfers() {}
+
+    static Transfer sendto(SockAddr to) {
+        Objects.requireNonNull(to);
+        return new Transfer("sendto", Transfer.Direction.FROM_BUFFER) {
+            @Override
+            protected long invoke(
+                    Scratch scratch,
+                    Fd fd,
+                    int number,
+                    MemorySegment memory,
+                    long count,
+                    long flags)
+                    throws ErrnoException {
+                long result =
+                        send(
+                                scratch,
+                                number,
+                                memory,
+                                count,
+                                (int) flags,
+                                SockAddrs.encode(scratch, call, to));
+                return result == -EAGAIN ? result : SockAddrs.check(call, to, result);
+            }
+        };
+    }
+
+    static Transfer timedSend(Duration timeout) {
+        long deadline = Deadline.after(timeout);
+        return new Transfer("send", Transfer.Direction.FROM_BUFFER) {
+            @Override
+            protected long invoke(
+                    Scratch scratch,
+                    Fd fd,
+                    int number,
+                    MemorySegment memory,
+                    long count,
+                    long flags) {
+                return TimedWait.retry(
+                        scratch,
+                        fd,
+                        number,
+                        IoConstants.POLLOUT,
+                        deadline,
+                        () ->
+                                send(
+                                        scratch,
+                                        number,
+                                        memory,
+                                        count,
+                                        (int) flags | MSG_DONTWAIT,
+                                        MemorySegment.NULL));
+            }
+        };
+    }
+
+    static Transfer timedRecv(Duration timeout) {
+        long deadline = Deadline.after(timeout);
+        return new Transfer("recv", Transfer.Direction.INTO_BUFFER) {
+            @Override
+            protected long invoke(
+                    Scratch scratch,
+                    Fd fd,
+                    int number,
+                    MemorySegment memory,
+                    long count,
+                    long flags) {
+                return TimedWait.retry(
+                        scratch,
+                        fd,
+                        number,
+                        readiness((int) flags),
+                        deadline,
+                        () -> recv(scratch, number, memory, count, (int) flags | MSG_DONTWAIT));
+            }
+        };
+    }
+
+    static int noWait(MsgFlags flags) {
+        return flags.bits() | MSG_DONTWAIT;
+    }
+
+    /** What to wait for before a receive. */
+    static int readiness(int flags) {
+        return (flags & SocketConstants.MSG_ERRQUEUE) != 0
+                ? IoConstants.POLLERR
+                : (flags & SocketConstants.MSG_OOB) != 0 ? IoConstants.POLLPRI : IoConstants.POLLIN;
+    }
+
+    private static long send(
+            Scratch scratch,
+            int fd,
+            MemorySegment memory,
+            long count,
+            int flags,
+            MemorySegment to) {
+        return OS.sendto(
+                scratch,
+                fd,
+                memory,
+                count,
+                flags | SocketConstants.MSG_NOSIGNAL,
+                to,
+                (int) to.byteSize());
+    }
+
+    private static long recv(Scratch scratch, int fd, MemorySegment memory, long count, int flags) {
+        // With this flag TCP counts bytes without storing them, and an earlier call's would show
+        // through.
+        if ((flags & SocketConstants.MSG_TRUNC) != 0) {
+            memory.asSlice(0, count).fill((byte) 0);
+        }
+        return OS.recvfrom(
+                scratch, fd, memory, count, flags, MemorySegment.NULL, MemorySegment.NULL);
+    }
+}
