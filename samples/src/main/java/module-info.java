@@ -15,4 +15,8 @@ module dev.ferrule.samples {
             info.picocli;
     opens dev.ferrule.samples.du to
             info.picocli;
+    opens dev.ferrule.samples.echo to
+            info.picocli;
+    opens dev.ferrule.samples.watch to
+            info.picocli;
 }

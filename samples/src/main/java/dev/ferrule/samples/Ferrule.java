@@ -5,6 +5,8 @@ import dev.ferrule.samples.cli.Report;
 import dev.ferrule.samples.cp.Cp;
 import dev.ferrule.samples.doctor.Doctor;
 import dev.ferrule.samples.du.Du;
+import dev.ferrule.samples.echo.Echo;
+import dev.ferrule.samples.watch.Watch;
 import java.util.List;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -16,7 +18,14 @@ import picocli.CommandLine.ScopeType;
         name = "ferrule",
         description = "Samples of Ferrule, the operating system for Java.",
         synopsisSubcommandLabel = "COMMAND",
-        subcommands = {Du.class, Cp.class, Ferrule.CallEntry.class, Doctor.class})
+        subcommands = {
+            Du.class,
+            Cp.class,
+            Ferrule.CallEntry.class,
+            Echo.class,
+            Watch.class,
+            Doctor.class
+        })
 final class Ferrule {
     @Option(
             names = "--help",

@@ -14,6 +14,7 @@ public final class Training {
                     "call open d O_RDONLY : utimensat 0 f 1 0 0 UTIME_NOW none : fchmod 0 0755 : fchown 0 -1 -1",
                     "call chmod d/f 0600 : chown d/f -1 -1 : truncate d/f 5 : lstat d/f uid,mtime : pathconf d _PC_NAME_MAX",
                     "call mknod d/n f 0600 0 0 : rename d/n d/m : unlink d/m : rmdir d",
+                    "call bind d/u",
                     "call stat NULL size",
                     "cp -r d e",
                     "du -s d",

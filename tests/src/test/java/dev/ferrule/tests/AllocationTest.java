@@ -3,10 +3,17 @@ package dev.ferrule.tests;
 import static dev.ferrule.testing.Shell.sh;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.ferrule.linux.event.Epoll;
+import dev.ferrule.linux.event.EpollEvents;
+import dev.ferrule.linux.event.EpollFlags;
 import dev.ferrule.posix.fs.Fs;
 import dev.ferrule.posix.io.Io;
 import dev.ferrule.posix.io.OpenFlags;
 import dev.ferrule.posix.io.PipeEnds;
+import dev.ferrule.posix.net.MsgFlags;
+import dev.ferrule.posix.net.Net;
+import dev.ferrule.posix.net.SocketPair;
+import dev.ferrule.posix.net.SocketType;
 import dev.ferrule.posix.raw.Libc;
 import dev.ferrule.testing.Jvm;
 import java.io.IOException;
@@ -14,6 +21,7 @@ import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Path;
+import java.time.Duration;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -32,7 +40,11 @@ class AllocationTest {
             byte[] array = new byte[8];
             MemorySegment segment = Arena.ofAuto().allocate(8);
             long least = Long.MAX_VALUE;
-            try (PipeEnds pipe = Io.pipe2(OpenFlags.NONBLOCK)) {
+            var events = new EpollEvents(1);
+            try (PipeEnds pipe = Io.pipe2(OpenFlags.NONBLOCK);
+                    SocketPair pair = Net.socketpair(SocketType.DGRAM);
+                    Epoll epoll = Epoll.create()) {
+                epoll.add(pair.second(), EpollFlags.IN, 0);
                 for (int round = 0; round < 20 && least > 0; round++) {
                     long before = threads.getCurrentThreadAllocatedBytes();
                     for (int i = 0; i < CALLS; i++) {
@@ -41,6 +53,11 @@ class AllocationTest {
                         Io.write(pipe.write(), array);
                         Io.read(pipe.read(), segment);
                         Libc.close(-1);
+                        Net.tryRecv(pair.second(), array, MsgFlags.NONE);
+                        epoll.await(events, Duration.ZERO);
+                        Net.send(pair.first(), segment, MsgFlags.NONE);
+                        epoll.await(events);
+                        Net.recv(pair.second(), array, MsgFlags.NONE);
                     }
                     least =
                             Math.min(

@@ -106,7 +106,7 @@ class InjectedFaultsTest {
 
     @Test
     void anInterruptedWaitGoesOnWithTheTimeThatIsLeft() {
-        String calls = "?poll,ppoll";
+        String calls = "ppoll";
         String strace =
                 "-e trace=%s -e inject=%s:error=EINTR:delay_enter=100000:when=1..4"
                         .formatted(calls, calls);
@@ -114,11 +114,11 @@ class InjectedFaultsTest {
         assertThat(sh(dir, "touch f; " + Jvm.traced(strace, Steps.class) + " wait"))
                 .startsWith("TimedOut read");
         List<Integer> timeouts =
-                sh(dir, "sed -nE 's/.*, 2, ([0-9]+)\\).*/\\1/p' trace")
+                sh(dir, "sed -nE 's/.*, 2, .tv_sec=0, tv_nsec=([0-9]+).*/\\1/p' trace")
                         .lines()
                         .map(Integer::valueOf)
                         .toList();
-        assertThat(timeouts.getLast()).isLessThanOrEqualTo(1000 - 400);
+        assertThat(timeouts.getLast()).isLessThanOrEqualTo(600_000_000);
     }
 
     @Test

@@ -153,12 +153,18 @@ final class CallWriter {
                     ? "return Integer.toUnsignedLong(" + call + ");"
                     : "return " + call + ";";
         }
-        if (c.is("resolver")) { return """
-                    long result = %s;
-                    out.set(ValueLayout.JAVA_LONG_UNALIGNED, 0, result);
-                    return result == NameConstants.EAI_SYSTEM ? -scratch.errno() : 0;\
-                    """.formatted(call); }
-String failed = c.is("zero-fails") || (function.returnsPointer() && !c.is("map-failed")) ? "0" : "-1";
+        if (c.is("resolver")) {
+            return """
+            long result = %s;
+            out.set(ValueLayout.JAVA_LONG_UNALIGNED, 0, result);
+            return result == NameConstants.EAI_SYSTEM ? -scratch.errno() : 0;\
+            """
+                    .formatted(call);
+        }
+        String failed =
+                c.is("zero-fails") || (function.returnsPointer() && !c.is("map-failed"))
+                        ? "0"
+                        : "-1";
         if (!c.is("ambiguous")) {
             return "long result = %s;\nreturn result == %s ? -scratch.errno() : result;"
                     .formatted(call, failed);
@@ -211,7 +217,11 @@ String failed = c.is("zero-fails") || (function.returnsPointer() && !c.is("map-f
             return "";
         }
         String note = "";
-        if (c.is("resolver")) { note = " Stores its code, 0 or an {@code EAI_} constant, in {@code out} as a {@code long}."; } else if (function.hasOutArgument()) { note =
+        if (c.is("resolver")) {
+            note =
+                    " Stores its code, 0 or an {@code EAI_} constant, in {@code out} as a {@code long}.";
+        } else if (function.hasOutArgument()) {
+            note =
                     " Returns 0 and stores the value, which may be -1, in {@code out} as a {@code long}.";
         } else if (function.returnsPointer()) {
             note = " Returns the address" + (c.is("ambiguous") ? ", or 0 at the end." : ".");

@@ -29,7 +29,8 @@ final class Survey {
                 shared.addAll(macros.keySet());
                 allMacros.putAll(macros);
             }
-            list.constants.forEach(constant -> (constant.inMusl() ? shared : glibcOnly).add(constant.expression()));
+            list.constants.forEach(constant ->
+                    (constant.inMusl() ? shared : glibcOnly).add(constant.expression()));
             list.structs.forEach(struct -> ask(struct, shared, glibcOnly));
             list.functions.forEach(f -> ask(f, f.is("glibc") ? glibcOnly : shared));
             answers.add(answer(cpu, list, shared, glibcOnly));
@@ -70,11 +71,13 @@ final class Survey {
 
     private static void ask(Struct struct, Set<String> shared, Set<String> glibcOnly) {
         shared.add(Question.size(struct.cType()));
-        (struct.fields().stream().anyMatch(Field::isNarrowerInMusl) ? glibcOnly : shared).add(Question.alignment(struct));
+        (struct.fields().stream().anyMatch(Field::isNarrowerInMusl) ? glibcOnly : shared)
+                .add(Question.alignment(struct));
         for (Field field : struct.fields()) {
             shared.add(Question.offset(struct, field));
             if (!field.isTail()) {
-                (field.isNarrowerInMusl() ? glibcOnly : shared).add(Question.size(Question.member(struct, field)));
+                (field.isNarrowerInMusl() ? glibcOnly : shared)
+                        .add(Question.size(Question.member(struct, field)));
             }
             if (field.isScalar()) {
                 // The libraries differ in sign here and there, which changes no byte.

@@ -32,10 +32,14 @@ final class SymbolList {
             return !listed.endsWith("]");
         }
 
-        /** Whether musl has half of it, and padding for the rest, where glibc and the kernel agree. */
-boolean isNarrowerInMusl() { return listed.endsWith("~"); }
+        /**
+         * Whether musl has half of it, and padding for the rest, where glibc and the kernel agree.
+         */
+        boolean isNarrowerInMusl() {
+            return listed.endsWith("~");
+        }
 
-boolean isTail() {
+        boolean isTail() {
             return listed.endsWith("[]");
         }
     }
@@ -78,7 +82,11 @@ boolean isTail() {
                 for (String word : rest) {
                     String[] sides = word.replaceFirst("~$", "").split("=", 2);
                     constants.add(
-                            new Constant(words.getFirst(), sides[0], sides[sides.length - 1], !word.endsWith("~")));
+                            new Constant(
+                                    words.getFirst(),
+                                    sides[0],
+                                    sides[sides.length - 1],
+                                    !word.endsWith("~")));
                 }
             }
             case "struct" ->

@@ -38,6 +38,7 @@ public final class Call {
               read FD N      pread FD N OFFSET              write FD TEXT   pwrite FD TEXT OFFSET
               lseek FD OFFSET SEEK_NAME                     fsync|fdatasync|close FD
               getxattr|removexattr PATH NAME   setxattr PATH NAME TEXT      listxattr PATH
+              bind|connect PATH (a Unix socket)
 
             Numbers are read as in C (0644, 0x1f). FLAGS are C names joined by , or |, or none.
             FD is the index, from 0, of an earlier open or openat in the chain, or AT_FDCWD or BADFD.

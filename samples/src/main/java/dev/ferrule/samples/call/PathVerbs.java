@@ -12,6 +12,10 @@ import dev.ferrule.posix.fs.Fs;
 import dev.ferrule.posix.fs.PathConf;
 import dev.ferrule.posix.io.Fd;
 import dev.ferrule.posix.io.OpenFlags;
+import dev.ferrule.posix.net.AddressFamily;
+import dev.ferrule.posix.net.Net;
+import dev.ferrule.posix.net.SocketType;
+import dev.ferrule.posix.net.UnixSockAddr;
 import dev.ferrule.posix.raw.Libc;
 import dev.ferrule.samples.call.Verbs.Action;
 import dev.ferrule.samples.call.Verbs.Raw;
@@ -53,6 +57,7 @@ final class PathVerbs {
                     case "truncate" -> verbs.truncate();
                     case "utimensat" -> verbs.utimensat();
                     case "chdir" -> verbs.chdir();
+                    case "bind", "connect" -> verbs.socket();
                     case "getcwd" -> Fs::getcwd;
                     case "pathconf",
                             "realpath",
@@ -248,6 +253,21 @@ final class PathVerbs {
                 () ->
                         Libc.utimensat(
                                 dir.number(), path.pointer(), MemorySegment.NULL, flags.bits()));
+    }
+
+    private Action socket() {
+        PathWord path = words.path();
+        return either(
+                zero(() -> {
+                    try (Fd socket = Net.socket(AddressFamily.UNIX, SocketType.STREAM)) {
+                        if (words.verb.equals("bind")) {
+                            Net.bind(socket, UnixSockAddr.of(path.text()));
+                        } else {
+                            Net.connect(socket, UnixSockAddr.of(path.text()));
+                        }
+                    }
+                }),
+                () -> Libc.access(path.pointer(), Access.F_OK.bits()));
     }
 
     private Action chdir() {

@@ -43,12 +43,15 @@ public final class Doctor implements Callable<Integer> {
             } finally {
                 Fs.removeTree(scratch);
             }
+            for (Feature feature : KernelFeatures.all()) {
+                row(out, feature.name(), verdict(feature));
+            }
         }
         return 0;
     }
 
     private static void row(Lines out, String name, String value) throws ErrnoException {
-        out.print(name + " ".repeat(Math.max(1, 20 - name.length())) + value);
+        out.print(name + " ".repeat(Math.max(1, 21 - name.length())) + value);
     }
 
     private static String verdict(Feature feature) {

@@ -49,6 +49,7 @@ class CallTest {
                     utimensat AT_FDCWD f 1 2 3 4 0 : utimensat AT_FDCWD f 0 UTIME_OMIT 5 6 none : stat f atime,atime_ns,mtime,mtime_ns; 0 0 1,2,5,6; $(stat -c %Y f) = 5
                     open f O_RDWR : posix_fallocate 0 0 99 : lseek 0 -1 SEEK_END : fsync 0 : close 0; 0 0 98 0 0; $(stat -c %s f) = 99
                     -- stat /dev/null type,major,minor : pathconf . _PC_PATH_MAX; char,1,3 4096; -c /dev/null
+                    bind n : lstat n type,mode; 0 socket,0777; -S n
                     """)
     void printsALineForEachVerb(String arguments, String lines, String condition) {
         assertThat(call(arguments)).isEqualTo(new Outcome(0, lines.replace(' ', '\n') + "\n", ""));

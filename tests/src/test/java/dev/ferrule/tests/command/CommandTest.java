@@ -16,7 +16,7 @@ class CommandTest {
     @TempDir Path dir;
 
     @ParameterizedTest
-    @ValueSource(strings = {"", "du", "cp", "call", "doctor"})
+    @ValueSource(strings = {"", "du", "cp", "call", "doctor", "echo", "watch"})
     void eachCommandHasHelp(String command) {
         assertThat(sh(dir, "$FERRULE " + command + " --help"))
                 .startsWith("Usage: ferrule " + command);
@@ -34,7 +34,14 @@ class CommandTest {
                 "cp one",
                 "call",
                 "call -u",
-                "doctor missing"
+                "doctor missing",
+                "echo --port 65536",
+                "echo --port x",
+                "echo --engine steam",
+                "echo --bind 1.2.3",
+                "watch",
+                "watch missing",
+                "watch /dev/null"
             })
     void anErrorIsOneLine(String arguments) {
         Outcome outcome = Shell.run(dir, "$FERRULE " + arguments);
@@ -62,7 +69,8 @@ class CommandTest {
         assertThat(sh(dir, "$FERRULE doctor ."))
                 .contains(sh(dir, "uname -r"), sh(dir, "getconf GNU_LIBC_VERSION"))
                 .containsPattern("reflink +" + reflink)
-                .containsPattern("OFD locks +yes");
+                .containsPattern("OFD locks +yes")
+                .containsPattern("passing descriptors +yes");
         assertThat(dir).isEmptyDirectory();
     }
 

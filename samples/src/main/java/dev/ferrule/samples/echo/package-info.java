@@ -1,0 +1,2 @@
+/** {@code ferrule echo}: a TCP echo server. */
+package dev.ferrule.samples.echo;
