@@ -19,6 +19,8 @@ public final class Bench {
         parts.put("allocation", _ -> AllocationReport.run());
         parts.put("startup", StartupReport::run);
         parts.put("du", DuReport::run);
+        parts.put("echo", EchoReport::run);
+        parts.put("udp", _ -> UdpReport.run());
         List<String> chosen =
                 args.length > 1
                         ? List.of(args).subList(1, args.length)

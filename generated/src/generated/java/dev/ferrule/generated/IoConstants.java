@@ -20,6 +20,8 @@ public final class IoConstants {
     public static final int O_DSYNC = 4096;
     public static final int O_SYNC = 1052672;
     public static final int O_ASYNC = 8192;
+    public static final int O_RSYNC = 1052672;
+    public static final int O_NDELAY = 2048;
     public static final int O_DIRECTORY = Target.pick(65536, 16384);
     public static final int O_NOFOLLOW = Target.pick(131072, 32768);
     public static final int O_CLOEXEC = 524288;

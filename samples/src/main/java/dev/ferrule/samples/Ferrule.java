@@ -41,18 +41,24 @@ final class Ferrule {
     static final class CallEntry {}
 
     static int run(List<String> args) {
-        return new CommandLine(new Ferrule())
-                .setExpandAtFiles(false)
-                .setOverwrittenOptionsAllowed(true)
-                .setParameterExceptionHandler(
-                        (e, _) -> report(e.getCommandLine()).usage(String.valueOf(e.getMessage())))
-                .setExecutionExceptionHandler((e, command, _) -> {
-                    if (e instanceof ErrnoException failure) {
-                        return report(command).fatal(failure);
-                    }
-                    throw e;
-                })
-                .execute(args.toArray(String[]::new));
+        int status =
+                new CommandLine(new Ferrule())
+                        .setExpandAtFiles(false)
+                        .setOverwrittenOptionsAllowed(true)
+                        .setParameterExceptionHandler((e, _) ->
+                                report(e.getCommandLine()).usage(String.valueOf(e.getMessage())))
+                        .setExecutionExceptionHandler((e, command, _) -> {
+                            if (e instanceof ErrnoException failure) {
+                                return report(command).fatal(failure);
+                            }
+                            throw e;
+                        })
+                        .execute(args.toArray(String[]::new));
+        if (System.out.checkError()) {
+            new Report("ferrule").error("cannot write the help");
+            return 1;
+        }
+        return status;
     }
 
     private static Report report(CommandLine command) {

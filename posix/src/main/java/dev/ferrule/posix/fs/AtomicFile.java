@@ -3,11 +3,13 @@ package dev.ferrule.posix.fs;
 import static dev.ferrule.generated.Errnos.EBADF;
 import static dev.ferrule.generated.Errnos.EINVAL;
 import static dev.ferrule.generated.Errnos.EISDIR;
+import static dev.ferrule.posix.internal.Platform.OS;
 
 import dev.ferrule.posix.Errno;
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.internal.Descriptor;
 import dev.ferrule.posix.io.Fd;
+import dev.ferrule.posix.io.FdWriter;
 import dev.ferrule.posix.io.Io;
 import dev.ferrule.posix.io.OpenFlags;
 import java.util.HexFormat;
@@ -31,7 +33,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A regular file that is replaced passes on its permission bits, and its owner and group as far
  * as the caller may set them. If the group can't be kept, the new group gets no more than others
- * had. Extended attributes, and so access control lists, are not passed on. For one thread at a
+ * had. Its access control list is passed on, and no other extended attribute. For one thread at a
  * time.
  */
 public final class AtomicFile implements AutoCloseable {
@@ -48,6 +50,7 @@ public final class AtomicFile implements AutoCloseable {
     /** The caller's own descriptor, which a stream around it may close before the commit. */
     private @Nullable Fd lent;
 
+    private @Nullable FdWriter writer;
     private boolean renamed;
 
     private AtomicFile(Fd dir, String path, String name, int mode) throws ErrnoException {
@@ -94,13 +97,22 @@ public final class AtomicFile implements AutoCloseable {
 
     /**
      * Returns the descriptor to write the contents to. It may be closed before the commit, as
-     * closing a stream around it will; otherwise the commit closes it.
+     * closing a stream around it will; otherwise the commit closes it. Flush such a stream before
+     * the commit, or use {@link #writer}.
      */
     public Fd fd() throws ErrnoException {
         if (lent == null) {
             lent = Io.dup(file);
         }
         return lent;
+    }
+
+    /** Returns a buffered stream on {@link #fd}, which the commit flushes. */
+    public FdWriter writer() throws ErrnoException {
+        if (writer == null) {
+            writer = new FdWriter(fd());
+        }
+        return writer;
     }
 
     /**
@@ -141,6 +153,8 @@ public final class AtomicFile implements AutoCloseable {
         if (!sameGroup) {
             mode &= ~02070 | ((mode & 07) << 3);
         }
+        // Under a list, the group bits are its mask, and alone they would give the group too much.
+        OS.copyAcl(dir, name, file);
         Fs.fchmod(file, mode);
     }
 
@@ -160,6 +174,9 @@ public final class AtomicFile implements AutoCloseable {
     }
 
     private void closeLent() throws ErrnoException {
+        if (writer != null) {
+            writer.close();
+        }
         if (lent != null) {
             lent.close();
         }

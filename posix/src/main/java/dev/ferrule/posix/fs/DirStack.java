@@ -75,11 +75,14 @@ final class DirStack implements AutoCloseable {
     }
 
     /**
-     * One that is still being read stays open, since not every file system can resume a listing on
-     * a new descriptor. It takes a full batch of entries to cost a descriptor that way.
+     * Not every file system can resume a listing on a new descriptor, so the rest of it is read
+     * first.
      */
-    private static void evict(Level level) throws ErrnoException {
-        if (level.fullyRead && level.identity == null) {
+    private void evict(Level level) throws ErrnoException {
+        while (!level.fullyRead) {
+            level.batch.addAll(nextBatch(level));
+        }
+        if (level.identity == null) {
             level.identity = Fs.fstat(level.dir.fd());
             level.dir.close();
         }
@@ -128,16 +131,22 @@ final class DirStack implements AutoCloseable {
     private void refill(Level level) throws ErrnoException {
         level.batch.clear();
         level.next = 0;
-        while (!level.fullyRead && level.batch.size() < batchSize) {
+        level.batch.addAll(nextBatch(level));
+    }
+
+    private List<DirEntry> nextBatch(Level level) throws ErrnoException {
+        List<DirEntry> batch = new ArrayList<>();
+        while (!level.fullyRead && batch.size() < batchSize) {
             DirEntry entry = level.dir.readdir();
             level.fullyRead = entry == null;
             if (entry != null) {
-                level.batch.add(entry);
+                batch.add(entry);
             }
         }
         if (arranger != null) {
-            arranger.arrange(level.dir.fd(), level.batch);
+            arranger.arrange(level.dir.fd(), batch);
         }
+        return batch;
     }
 
     @Override

@@ -1232,6 +1232,7 @@ public final class Fs {
      * @throws ErrnoException.FileNotFound if it is missing
      * @throws ErrnoException.InvalidArgument if the path is {@code /}, or ends in {@code .} or
      *     {@code ..}
+     * @throws ErrnoException.NotDir if it has a slash after it, and is a link or another file
      * @throws ErrnoException.AccessDenied if something in it may not be removed
      */
     public static void removeTree(String path) throws ErrnoException {

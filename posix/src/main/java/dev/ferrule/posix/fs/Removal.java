@@ -1,5 +1,7 @@
 package dev.ferrule.posix.fs;
 
+import static dev.ferrule.generated.Errnos.ENOTDIR;
+
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.internal.PathForm;
 import dev.ferrule.posix.io.Fd;
@@ -23,6 +25,9 @@ final class Removal {
                                 0);
                 Walk walk = new Walk(parent, split.name(), split.parent())) {
             while (advance(walk)) {
+                if (split.hadSlash() && walk.depth() == 0 && walk.step() == Walk.Step.FILE) {
+                    throw ErrnoException.of(CALL, ENOTDIR, path);
+                }
                 if (walk.step() != Walk.Step.ENTER) {
                     remove(walk);
                 }

@@ -21,13 +21,14 @@ import org.jspecify.annotations.Nullable;
  * }
  * }
  *
- * <p>It follows no symbolic link, even at the root. Each directory is opened from its parent's
- * descriptor, so swapping one for a link meanwhile can't lead the walk out of the tree. To keep
- * that promise, act on {@link #parent} and {@link #name}, and use {@link #path} only for display.
+ * <p>It follows no symbolic link, even at the root, unless the root is given with a slash after it.
+ * Each directory is opened from its parent's descriptor, so swapping one for a link meanwhile can't
+ * lead the walk out of the tree. To keep that promise, act on {@link #parent} and {@link #name},
+ * and use {@link #path} only for display.
  *
  * <p>Depth is not limited by {@code PATH_MAX} or by descriptors: far ancestors are closed, and
- * checked to be the same directories on the way back. Entries are streamed. For one thread at a
- * time.
+ * checked to be the same directories on the way back. Entries are streamed, except the rest of such
+ * an ancestor's. For one thread at a time.
  */
 public final class Walk implements AutoCloseable {
     /** Why the walk is at an entry. */

@@ -2,6 +2,8 @@ package dev.ferrule.posix.internal;
 
 import dev.ferrule.posix.Errno;
 import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.io.Fd;
+import java.lang.foreign.MemorySegment;
 
 /**
  * The seam between the typed API and a platform. The typed API calls nothing else.
@@ -21,4 +23,18 @@ public abstract class Backend extends LibcBackend {
 
     /** Returns the path by which the system knows an open file. It may no longer lead there. */
     public abstract String pathOf(Scratch scratch, String call, int fd) throws ErrnoException;
+
+    /** Gives an open file the access control list of a named one, or none if that has none. */
+    public abstract void copyAcl(Fd dir, String name, Fd to) throws ErrnoException;
+
+    /**
+     * Reads or writes a pipe or the like without waiting, whatever its mode, or gives {@code
+     * -EOPNOTSUPP}.
+     */
+    public abstract long transferWithoutWaiting(
+            Scratch scratch,
+            Transfer.Direction direction,
+            int fd,
+            MemorySegment memory,
+            long count);
 }

@@ -1,11 +1,20 @@
 package dev.ferrule.posix.internal;
 
+import static dev.ferrule.generated.Errnos.ENODATA;
 import static dev.ferrule.generated.Errnos.ENOENT;
 import static dev.ferrule.generated.Errnos.ENOSYS;
+import static dev.ferrule.generated.Errnos.EOPNOTSUPP;
 import static dev.ferrule.generated.FsConstants.AT_FDCWD;
 import static dev.ferrule.generated.FsConstants.PATH_MAX;
 
+import dev.ferrule.generated.IovecStruct;
+import dev.ferrule.generated.LinuxFsConstants;
+import dev.ferrule.generated.StatStruct;
 import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.fs.FileType;
+import dev.ferrule.posix.fs.Fs;
+import dev.ferrule.posix.io.Fd;
+import dev.ferrule.posix.io.OpenFlags;
 import java.lang.foreign.MemorySegment;
 
 /** Linux, with glibc or musl. */
@@ -19,5 +28,62 @@ final class LinuxBackend extends Backend {
         // The descriptor is open, so what is missing is /proc.
         return scratch.decode(
                 target, 0, (int) Errors.check(call, length == -ENOENT ? -ENOSYS : length));
+    }
+
+    @Override
+    public void copyAcl(Fd dir, String name, Fd to) throws ErrnoException {
+        try (Scratch scratch = Scratch.open()) {
+            String call = "getxattr";
+            MemorySegment key = scratch.terminated(Utf8.encode("system.posix_acl_access"));
+            MemorySegment acl = scratch.buffer(call, LinuxFsConstants.XATTR_SIZE_MAX);
+            long size;
+            try (Fd from = Fs.openat(dir, name, OpenFlags.NOFOLLOW.or(OpenFlags.NONBLOCK))) {
+                size = fgetxattr(scratch, from.number(), key, acl, LinuxFsConstants.XATTR_SIZE_MAX);
+            } catch (ErrnoException.AccessDenied unreadable) {
+                String path = "/proc/self/fd/" + scratch.pin(call, dir) + "/" + name;
+                size =
+                        lgetxattr(
+                                scratch,
+                                PathForm.TEXT.encode(scratch, call, path),
+                                key,
+                                acl,
+                                LinuxFsConstants.XATTR_SIZE_MAX);
+            } catch (ErrnoException.FileNotFound gone) {
+                size = -ENODATA;
+            }
+            int target = scratch.pin(call, to);
+            // Without one, what the new file has came from its directory's default.
+            long result =
+                    size >= 0
+                            ? fsetxattr(scratch, target, key, acl, size, 0)
+                            : size == -ENODATA ? fremovexattr(scratch, target, key) : size;
+            Errors.check(call, result == -ENODATA || result == -EOPNOTSUPP ? 0 : result);
+        }
+    }
+
+    @Override
+    public long transferWithoutWaiting(
+            Scratch scratch,
+            Transfer.Direction direction,
+            int fd,
+            MemorySegment memory,
+            long count) {
+        // For a file on a disk the flag means "only from the cache", and no poll tells when that
+        // changes.
+        MemorySegment struct = scratch.struct();
+        FileType type =
+                fstat(scratch, fd, struct) == 0
+                        ? FileType.ofMode((int) StatStruct.st_mode(struct, 0))
+                        : FileType.REGULAR;
+        if (type == FileType.REGULAR || type == FileType.BLOCK_DEVICE || !scratch.tryPin(memory)) {
+            return -EOPNOTSUPP;
+        }
+        IovecStruct.iov_base(struct, 0, memory.address());
+        IovecStruct.iov_len(struct, 0, count);
+        long result =
+                direction == Transfer.Direction.INTO_BUFFER
+                        ? preadv2(scratch, fd, struct, 1, -1, 0, LinuxFsConstants.RWF_NOWAIT)
+                        : pwritev2(scratch, fd, struct, 1, -1, 0, LinuxFsConstants.RWF_NOWAIT);
+        return result == -ENOSYS ? -EOPNOTSUPP : result;
     }
 }

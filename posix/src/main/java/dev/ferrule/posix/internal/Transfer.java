@@ -1,7 +1,9 @@
 package dev.ferrule.posix.internal;
 
+import static dev.ferrule.posix.internal.Platform.OS;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
+import dev.ferrule.generated.IoConstants;
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.io.Fd;
 import java.lang.foreign.MemorySegment;
@@ -52,6 +54,7 @@ public abstract class Transfer {
             if (buffer.isNative()) {
                 return held(scratch, fd, buffer, count, argument);
             }
+            count = worthCopying(scratch, fd, count, argument);
             MemorySegment bounce = scratch.buffer(call, count);
             if (!fills) {
                 MemorySegment.copy(buffer, 0, bounce, 0, count);
@@ -67,8 +70,8 @@ public abstract class Transfer {
     public final long run(Fd fd, byte[] buffer, int offset, int length, long argument)
             throws ErrnoException {
         Objects.checkFromIndexSize(offset, length, buffer.length);
-        int count = Math.min(length, MAX_COUNT);
         try (Scratch scratch = Scratch.open()) {
+            int count = (int) worthCopying(scratch, fd, Math.min(length, MAX_COUNT), argument);
             MemorySegment bounce = scratch.buffer(call, count);
             if (!fills) {
                 MemorySegment.copy(buffer, offset, bounce, JAVA_BYTE, 0, count);
@@ -135,5 +138,30 @@ public abstract class Transfer {
         if (fills && buffer.isReadOnly()) {
             throw new IllegalArgumentException("can't read into a read-only buffer");
         }
+    }
+
+    /** Returns whether the call takes only what fits at once, even on a blocking descriptor. */
+    protected boolean neverWaits(long argument) {
+        return false;
+    }
+
+    /**
+     * A write that doesn't wait takes little of a large array, and copying all of it each time
+     * would be quadratic.
+     */
+    private long worthCopying(Scratch scratch, Fd fd, long count, long argument)
+            throws ErrnoException {
+        if (fills || count <= BounceBuffer.LARGEST_KEPT) {
+            return count;
+        }
+        int number = scratch.pin(call, fd);
+        boolean partial =
+                neverWaits(argument)
+                        || (OS.fcntl(scratch, number, IoConstants.F_GETFL, 0)
+                                        & IoConstants.O_NONBLOCK)
+                                != 0;
+        return partial && !SocketFacts.keepsMessageBounds(scratch, number)
+                ? BounceBuffer.LARGEST_KEPT
+                : count;
     }
 }

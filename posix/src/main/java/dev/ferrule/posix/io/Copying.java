@@ -9,6 +9,7 @@ import static dev.ferrule.posix.internal.Platform.OS;
 
 import dev.ferrule.generated.StatStruct;
 import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.fs.Fs;
 import dev.ferrule.posix.internal.Errors;
 import dev.ferrule.posix.internal.Scratch;
 import dev.ferrule.posix.internal.Transfer;
@@ -60,12 +61,17 @@ final class Copying {
 
     static long copyFileRangeFully(Fd in, long inOffset, Fd out, long outOffset, long length)
             throws ErrnoException {
+        long wanted = length;
+        // Within one file the copy would go on to read its own output.
+        if (outOffset > inOffset && inOffset >= 0 && Fs.fstat(in).isSameFile(Fs.fstat(out))) {
+            wanted = Math.min(length, Math.max(0, Fs.fstat(in).size() - inOffset));
+        }
         long done = 0;
         long count;
         do {
-            count = copyFileRange(in, inOffset + done, out, outOffset + done, length - done);
+            count = copyFileRange(in, inOffset + done, out, outOffset + done, wanted - done);
             done += count;
-        } while (count > 0 && done < length);
+        } while (count > 0 && done < wanted);
         return done;
     }
 

@@ -104,8 +104,8 @@ public final class Io {
 
     /**
      * As {@link #read(Fd, byte[])}, waiting no longer than {@code timeout} for a pipe, socket or
-     * terminal. If others read the same pipe or terminal, make it non-blocking: they could take the
-     * data between the wait and the read.
+     * terminal. If others read the same terminal, FIFO or (before Linux 6.4) pipe, make it
+     * non-blocking: they could take the data between the wait and the read.
      *
      * @throws ErrnoException.TimedOut if nothing could be moved in time
      * @throws ErrnoException.Canceled if the thread is interrupted; its flag stays set
@@ -278,7 +278,7 @@ public final class Io {
 
     /**
      * As {@link #write(Fd, byte[])}, waiting no longer than {@code timeout} for room in a pipe or
-     * socket. A blocking descriptor other than a socket takes at most {@code PIPE_BUF} bytes a
+     * socket. A blocking descriptor other than a socket may take only {@code PIPE_BUF} bytes a
      * call. Make a terminal non-blocking, and a pipe that others write too: there the write itself
      * could wait.
      *

@@ -2,6 +2,7 @@ package dev.ferrule.posix.io;
 
 import static dev.ferrule.generated.Errnos.EAGAIN;
 import static dev.ferrule.generated.Errnos.ENOTSOCK;
+import static dev.ferrule.generated.Errnos.EOPNOTSUPP;
 import static dev.ferrule.generated.IoConstants.F_GETFL;
 import static dev.ferrule.generated.IoConstants.O_ACCMODE;
 import static dev.ferrule.generated.IoConstants.O_NONBLOCK;
@@ -114,11 +115,13 @@ final class Transfers {
 
     /** Its argument is the deadline. */
     private abstract static class Timed extends Transfer {
+        private final Direction direction;
         private final int events;
         private final int wrongAccessMode;
 
         Timed(String call, Direction direction, int events) {
             super(call, direction);
+            this.direction = direction;
             this.events = events;
             this.wrongAccessMode = direction == INTO_BUFFER ? O_WRONLY : O_RDONLY;
         }
@@ -147,6 +150,34 @@ final class Transfers {
             if (result != -ENOTSOCK) {
                 return result;
             }
+            result =
+                    TimedWait.retry(
+                            scratch,
+                            fd,
+                            number,
+                            events,
+                            deadline,
+                            () ->
+                                    OS.transferWithoutWaiting(
+                                            scratch, direction, number, memory, count));
+            return result != -EOPNOTSUPP
+                    ? result
+                    : afterWaiting(scratch, fd, number, memory, count, deadline);
+        }
+
+        @Override
+        protected boolean neverWaits(long deadline) {
+            return true;
+        }
+
+        private long afterWaiting(
+                Scratch scratch,
+                Fd fd,
+                int number,
+                MemorySegment memory,
+                long count,
+                long deadline) {
+            long result;
             // These need no wait, and the wrong end of a pipe would never become ready.
             if (count > 0
                     && (OS.fcntl(scratch, number, F_GETFL, 0) & O_ACCMODE) != wrongAccessMode) {

@@ -31,6 +31,11 @@ final class SocketTransfers {
                         long flags) {
                     return send(scratch, number, memory, count, (int) flags, MemorySegment.NULL);
                 }
+
+                @Override
+                protected boolean neverWaits(long flags) {
+                    return (flags & MSG_DONTWAIT) != 0;
+                }
             };
 
     static final Transfer RECV =
@@ -99,6 +104,11 @@ final class SocketTransfers {
                                         count,
                                         (int) flags | MSG_DONTWAIT,
                                         MemorySegment.NULL));
+            }
+
+            @Override
+            protected boolean neverWaits(long flags) {
+                return true;
             }
         };
     }

@@ -18,6 +18,8 @@ import java.nio.file.Path;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class AtomicFileTest {
     @TempDir Path dir;
@@ -50,6 +52,27 @@ class AtomicFileTest {
         }
 
         assertThat(sh(dir, "ls -A; cat f")).isEqualTo("f\nold");
+    }
+
+    @Test
+    void theCommitFlushesTheWriter() throws IOException {
+        try (AtomicFile file = Fs.replace(dir.resolve("f"), 0644);
+                FdWriter out = file.writer()) {
+            out.write(ascii("new"));
+            file.commit();
+        }
+
+        assertThat(dir.resolve("f")).hasContent("new");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"setfacl -m u:1234:rw,g::- f", "chmod 640 f; setfacl -dm u:1234:rw ."})
+    void givesNobodyMoreAccessThanBefore(String setUp) throws IOException {
+        Needs.that(dir, "touch f; " + setUp, "setfacl and access control lists");
+        String before = sh(dir, "getfacl f");
+        Fs.writeAtomically(dir.resolve("f"), ascii("new"), 0600);
+
+        assertThat(sh(dir, "getfacl f")).isEqualTo(before);
     }
 
     @Test

@@ -134,6 +134,22 @@ class WalkTest {
     }
 
     @Test
+    void aTreeThatIsWideAtEveryLevelTakesFewDescriptorsToo() throws IOException {
+        sh(dir, "for i in {1..60}; do mkdir t; cd t; touch a b; done");
+        int most = 0;
+        int files = 0;
+        try (Walk walk = Fs.walk(dir.resolve("t")).arrange(1, (_, _) -> {})) {
+            while (walk.next()) {
+                most = Math.max(most, Proc.openFiles(dir).size());
+                files += walk.step() == Walk.Step.FILE ? 1 : 0;
+            }
+        }
+
+        assertThat(files).isEqualTo(120);
+        assertThat(most).isLessThan(20);
+    }
+
+    @Test
     void aMillionEntriesAreStreamedInASmallHeap() {
         // Links on a tmpfs of its own are quick to make, and vanish with the namespace.
         assertThat(
@@ -165,7 +181,7 @@ class WalkTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"t", "t/", "t/in", "t/in/"})
+    @ValueSource(strings = {"t", "t/", "t/in"})
     void removalNeverReachesThroughALink(String root) throws IOException {
         sh(dir, "mkdir -p t/a outside; touch t/a/f outside/keep; ln -s ../outside t/in");
         Fs.removeTree(dir + "/" + root);
@@ -176,10 +192,12 @@ class WalkTest {
 
     @Test
     void removalRefusesWhatHasNoNameOfItsOwn() {
-        sh(dir, "mkdir -p t/a; touch t/f");
+        sh(dir, "mkdir -p t/a; touch t/f; ln -s t l");
 
         assertFails(Errno.EINVAL, () -> Fs.removeTree(dir + "/t/."));
         assertFails(Errno.EINVAL, () -> Fs.removeTree(dir + "/t/a/.."));
+        assertFails(Errno.ENOTDIR, () -> Fs.removeTree(dir + "/t/f/"));
+        assertFails(Errno.ENOTDIR, () -> Fs.removeTree(dir + "/l/"));
         assertFails(Errno.ENOENT, () -> Fs.removeTree(dir + "/none"));
         assertThat(dir.resolve("t/f")).exists();
     }

@@ -76,6 +76,14 @@ class CopyingTest {
     }
 
     @Test
+    void aCopyWithinAFileDoesNotReadItsOwnOutput() throws IOException {
+        try (Fd file = holding("abc")) {
+            assertThat(Io.copyFileRangeFully(file, 0, file, 3, 999)).isEqualTo(3);
+        }
+        assertThat(dir.resolve("in")).hasContent("abcabc");
+    }
+
+    @Test
     void theFallbackDoesNotHideAMistake() throws IOException {
         try (Fd in = holding("0123456789");
                 Fd appending = Fs.open(dir.resolve("in"), WRONLY.or(OpenFlags.APPEND))) {

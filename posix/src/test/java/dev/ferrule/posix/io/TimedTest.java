@@ -1,20 +1,29 @@
 package dev.ferrule.posix.io;
 
+import static dev.ferrule.posix.io.OpenFlags.RDWR;
+import static dev.ferrule.posix.io.OpenFlags.WRONLY;
 import static dev.ferrule.testing.Failures.assertFails;
+import static dev.ferrule.testing.Shell.sh;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.ferrule.posix.Errno;
 import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.fs.Fs;
 import dev.ferrule.testing.Background;
+import dev.ferrule.testing.Needs;
 import dev.ferrule.testing.Proc;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class TimedTest {
     private static final Duration FOREVER = ChronoUnit.FOREVER.getDuration();
@@ -96,6 +105,45 @@ class TimedTest {
                         Io.write(pipe.write(), new byte[1 << 20], Duration.ofMillis(20));
                     }
                 });
+    }
+
+    @Test
+    void readersThatLoseTheRaceStillTimeOut(@TempDir Path dir) throws IOException {
+        Needs.that(dir, "printf '6.4\\n%s\\n' $(uname -r) | sort -VC", "Linux 6.4");
+        for (int round = 0; round < 20; round++) {
+            List<Background<Throwable>> readers =
+                    Stream.generate(() ->
+                                    Background.start(() ->
+                                            catchThrowable(() ->
+                                                    Io.read(
+                                                            pipe.read(),
+                                                            new byte[1],
+                                                            Duration.ofMillis(20)))))
+                            .limit(4)
+                            .toList();
+            Io.write(pipe.write(), new byte[1]);
+
+            assertThat(readers.stream().map(Background::join))
+                    .allMatch(e -> e == null || e instanceof ErrnoException.TimedOut);
+        }
+    }
+
+    @Test
+    void aFifoTimesOutToo(@TempDir Path dir) throws IOException {
+        sh(dir, "mkfifo p");
+        try (Fd fifo = Fs.open(dir.resolve("p"), RDWR)) {
+            assertFails(Errno.ETIMEDOUT, () -> Io.read(fifo, new byte[1], Duration.ofMillis(5)));
+            assertThat(Io.write(fifo, new byte[1 << 20], FOREVER))
+                    .isEqualTo(Io.read(fifo, new byte[1 << 20], FOREVER));
+        }
+    }
+
+    @Test
+    void aWriteThatDoesNotWaitCopiesOnlyAPartOfALargeArray() throws IOException {
+        try (Fd sink = Fs.open("/dev/null", WRONLY)) {
+            assertThat(Io.write(sink, new byte[8 << 20])).isEqualTo(8 << 20);
+            assertThat(Io.write(sink, new byte[8 << 20], FOREVER)).isEqualTo(1 << 20);
+        }
     }
 
     @Test

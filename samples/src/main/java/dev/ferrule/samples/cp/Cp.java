@@ -1,12 +1,10 @@
 package dev.ferrule.samples.cp;
 
 import dev.ferrule.posix.ErrnoException;
-import dev.ferrule.posix.fs.Access;
 import dev.ferrule.posix.fs.FileType;
 import dev.ferrule.posix.fs.Fs;
 import dev.ferrule.posix.fs.Stat;
 import dev.ferrule.posix.io.Fd;
-import dev.ferrule.posix.io.Io;
 import dev.ferrule.posix.io.OpenFlags;
 import dev.ferrule.samples.cli.Report;
 import java.util.Optional;
@@ -54,7 +52,13 @@ public final class Cp implements Callable<Integer> {
     }
 
     private void copy(Report report) throws ErrnoException, Refusal {
-        Stat from = Fs.lstat(source);
+        Stat from;
+        try {
+            from = Fs.lstat(source);
+        } catch (ErrnoException e) {
+            report.error("cannot stat", source, e);
+            return;
+        }
         boolean directory = from.type() == FileType.DIRECTORY;
         if (directory && !recursive) {
             throw new Refusal("-r not specified; omitting directory '" + source + "'");
@@ -68,15 +72,18 @@ public final class Cp implements Callable<Integer> {
                         || leadsThrough(target))) {
             throw Refusal.sameFile(source, target);
         }
-        if (from.type() == FileType.REGULAR && there.isPresent()) {
-            // As in cp, a link that is named as the destination is written through.
-            if (there.get().type() != FileType.REGULAR
-                    || there.get().nlink() > 1
-                    || !isReplaceable(Fs.realpath(target))) {
-                overwrite(target, from);
-                return;
+        // As in cp, a link that is named as the destination is written through.
+        if (from.type() == FileType.REGULAR && there.isEmpty() && Fs.tryLstat(target).isPresent()) {
+            throw new Refusal("not writing through the dangling link '" + target + "'");
+        }
+        if (from.type() == FileType.REGULAR
+                && there.isPresent()
+                && (there.get().nlink() > 1 || Fs.lstat(target).type() == FileType.SYMLINK)) {
+            try (Fd in = Fs.open(source, OpenFlags.RDONLY);
+                    Fd out = Fs.open(target, OpenFlags.WRONLY)) {
+                Overwriting.overwrite(in, out, from, source, target);
             }
-            target = Fs.realpath(target);
+            return;
         }
         try (Fd parent = Fs.open(parentOf(target), Destination.HANDLE)) {
             if (directory && Destination.isAtOrBelow(parent, from)) {
@@ -113,34 +120,6 @@ public final class Cp implements Callable<Integer> {
             return Fs.tryStat(path);
         } catch (ErrnoException.SymLinkLoop e) {
             return Optional.empty();
-        }
-    }
-
-    /** A file that may not be written is not replaced either: opening it gives the right error. */
-    private static boolean isReplaceable(String path) throws ErrnoException {
-        return Fs.tryAccess(path, Access.W_OK)
-                && Fs.tryAccess(parentOf(path), Access.W_OK)
-                && Fs.stat(path).dev() == Fs.stat(parentOf(path)).dev();
-    }
-
-    /** For a device, a pipe, or a file that must stay the same file. */
-    private void overwrite(String target, Stat from) throws ErrnoException, Refusal {
-        try (Fd in = Fs.open(source, OpenFlags.RDONLY);
-                Fd out = Fs.open(target, OpenFlags.WRONLY)) {
-            Stat opened = Fs.fstat(out);
-            if (opened.isSameFile(Fs.fstat(in))) {
-                throw Refusal.sameFile(source, target);
-            }
-            if (opened.type() == FileType.REGULAR) {
-                Fs.ftruncate(out, 0);
-                Contents.copy(in, out, from);
-                Attributes.copy(in, out, from);
-                return;
-            }
-            long count;
-            for (long at = 0; (count = Io.sendfile(out, in, at, 0)) > 0; ) {
-                at += count;
-            }
         }
     }
 

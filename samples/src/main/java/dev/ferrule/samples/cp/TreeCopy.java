@@ -80,7 +80,7 @@ final class TreeCopy {
         Stat from = walk.stat();
         Optional<Stat> there = Fs.tryFstatat(to.dir(), name, AtFlags.SYMLINK_NOFOLLOW);
         boolean directory = walk.step() == Walk.Step.ENTER;
-        if (there.filter(from::isSameFile).isPresent()) {
+        if (there.isPresent() && (from.isSameFile(there.get()) || leadsTo(walk, there.get()))) {
             throw Refusal.sameFile(walk.path(), targetPath(walk));
         }
         if (there.isPresent() && directory != (there.get().type() == FileType.DIRECTORY)) {
@@ -94,8 +94,25 @@ final class TreeCopy {
         }
         if (directory) {
             enter(walk, to, name, from, there);
+        } else if (from.type() == FileType.REGULAR
+                && there.isPresent()
+                && !Overwriting.canReplace(to.dir(), name, there.get())) {
+            try (Fd in = Fs.openat(walk.parent(), walk.name(), READ);
+                    Fd out = Fs.openat(to.dir(), name, OpenFlags.WRONLY.or(OpenFlags.NOFOLLOW))) {
+                Overwriting.overwrite(in, out, from, walk.path(), targetPath(walk));
+            }
         } else {
             place(walk, to, name, from, there.isPresent());
+        }
+    }
+
+    /** Putting such a link in place of the file would leave a link to itself, and no file. */
+    private static boolean leadsTo(Walk walk, Stat file) {
+        try {
+            return walk.type() == FileType.SYMLINK
+                    && Fs.fstatat(walk.parent(), walk.name(), AtFlags.NONE).isSameFile(file);
+        } catch (ErrnoException dangling) {
+            return false;
         }
     }
 

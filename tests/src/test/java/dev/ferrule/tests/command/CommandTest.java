@@ -31,6 +31,7 @@ class CommandTest {
                 "du ''",
                 "du missing",
                 "du > /dev/full",
+                "--help > /dev/full",
                 "cp one",
                 "call",
                 "call -u",

@@ -164,6 +164,33 @@ class CpTest {
     }
 
     @Test
+    void aLinkDoesNotReplaceTheFileThatItLeadsTo() {
+        sh(dir, "mkdir s d; echo precious > d/f; ln -s ../d/f s/f");
+
+        assertThat(cp("-r s/. d").err()).contains("are the same file");
+        assertThat(dir.resolve("d/f")).hasContent("precious");
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "{ CP s/f /dev/stdout; echo after; } >> d/f",
+                "chmod 444 d/f; CP -r s/. d",
+                "touch m; mount --bind d/f m; CP s/f m",
+                "chmod 555 d; CP s/f d",
+                "ln -sf nowhere d/f; CP s/f d/f"
+            })
+    void treatsAnOldFileAsCpDoes(String script) {
+        sh(dir, "mkdir -p a/s a/d; echo new > a/s/f; echo old > a/d/f; cp -a a b");
+        String all = "(" + script + ") 2>/dev/null && echo done; ls d; cat d/f || true";
+        String wrapped =
+                script.contains("mount") ? Shell.inMountNamespace(all) : Shell.unprivileged(all);
+
+        assertThat(sh(dir.resolve("a"), wrapped.replace("CP", "$FERRULE cp")))
+                .isEqualTo(sh(dir.resolve("b"), wrapped.replace("CP", "cp -a")));
+    }
+
+    @Test
     void goesOnPastWhatItCannotRead() {
         sh(dir, "mkdir -p s/closed; touch s/secret s/open; chmod 0 s/closed s/secret");
         Outcome outcome = Shell.run(dir, Shell.unprivileged("$FERRULE cp -r s t"));

@@ -1,0 +1,54 @@
+package dev.ferrule.samples.cp;
+
+import dev.ferrule.linux.fs.LinuxFs;
+import dev.ferrule.linux.fs.StatxAttributes;
+import dev.ferrule.linux.fs.StatxMask;
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.fs.Access;
+import dev.ferrule.posix.fs.AtFlags;
+import dev.ferrule.posix.fs.FileType;
+import dev.ferrule.posix.fs.Fs;
+import dev.ferrule.posix.fs.Stat;
+import dev.ferrule.posix.io.Fd;
+import dev.ferrule.posix.io.Io;
+import dev.ferrule.posix.raw.Libc;
+
+/** Writes into a file that can't be replaced by a whole copy. */
+final class Overwriting {
+    private static final int STICKY = 01000;
+
+    private Overwriting() {}
+
+    /** A file that may not be written is not replaced either: opening it gives the right error. */
+    static boolean canReplace(Fd dir, String name, Stat old) throws ErrnoException {
+        if (old.type() != FileType.REGULAR) {
+            return old.type() == FileType.SYMLINK;
+        }
+        boolean othersInSticky =
+                (Fs.fstat(dir).permissions() & STICKY) != 0 && old.uid() != Libc.geteuid();
+        return !othersInSticky
+                && Fs.tryFaccessat(dir, name, Access.W_OK, AtFlags.EACCESS)
+                && Fs.tryFaccessat(dir, ".", Access.W_OK, AtFlags.EACCESS)
+                && !LinuxFs.statx(dir, name, AtFlags.SYMLINK_NOFOLLOW, StatxMask.NONE)
+                        .attributes()
+                        .contains(StatxAttributes.MOUNT_ROOT);
+    }
+
+    static void overwrite(Fd in, Fd out, Stat from, String source, String target)
+            throws ErrnoException, Refusal {
+        Stat opened = Fs.fstat(out);
+        if (opened.isSameFile(Fs.fstat(in))) {
+            throw Refusal.sameFile(source, target);
+        }
+        if (opened.type() == FileType.REGULAR) {
+            Fs.ftruncate(out, 0);
+            Contents.copy(in, out, from);
+            Attributes.copy(in, out, from);
+            return;
+        }
+        long count = 1;
+        for (long at = 0; count > 0; at += count) {
+            count = Io.sendfile(out, in, at, 0);
+        }
+    }
+}
