@@ -480,10 +480,73 @@ public final class Functions {
                 /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
     }
 
+    /** {@code int seteuid(uid_t euid)} */
+    public static CFunction forSeteuid() {
+        return new CFunction(
+                "seteuid", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int setgid(gid_t gid)} */
+    public static CFunction forSetgid() {
+        return new CFunction(
+                "setgid", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
     /** {@code int setegid(gid_t egid)} */
     public static CFunction forSetegid() {
         return new CFunction(
                 "setegid", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int setreuid(uid_t ruid, uid_t euid)} */
+    public static CFunction forSetreuid() {
+        return new CFunction(
+                "setreuid", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int setregid(gid_t rgid, gid_t egid)} */
+    public static CFunction forSetregid() {
+        return new CFunction(
+                "setregid", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int getresuid(uid_t *ruid, uid_t *euid, uid_t *suid)} */
+    public static CFunction forGetresuid() {
+        return new CFunction(
+                "getresuid", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int getresgid(gid_t *rgid, gid_t *egid, gid_t *sgid)} */
+    public static CFunction forGetresgid() {
+        return new CFunction(
+                "getresgid", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int setresuid(uid_t ruid, uid_t euid, uid_t suid)} */
+    public static CFunction forSetresuid() {
+        return new CFunction(
+                "setresuid", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int setresgid(gid_t rgid, gid_t egid, gid_t sgid)} */
+    public static CFunction forSetresgid() {
+        return new CFunction(
+                "setresgid", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int getgroups(int size, gid_t *list)} */
+    public static CFunction forGetgroups() {
+        return new CFunction(
+                "getgroups", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS),
                 /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
     }
 
@@ -492,6 +555,90 @@ public final class Functions {
         return new CFunction(
                 "setgroups", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS),
                 /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int getpwnam_r(const char *name, struct passwd *entry, char *buf, size_t size, struct passwd **found)} */
+    public static CFunction forGetpwnamR() {
+        return new CFunction(
+                "getpwnam_r", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int getpwuid_r(uid_t uid, struct passwd *entry, char *buf, size_t size, struct passwd **found)} */
+    public static CFunction forGetpwuidR() {
+        return new CFunction(
+                "getpwuid_r", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int getgrnam_r(const char *name, struct group *entry, char *buf, size_t size, struct group **found)} */
+    public static CFunction forGetgrnamR() {
+        return new CFunction(
+                "getgrnam_r", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int getgrgid_r(gid_t gid, struct group *entry, char *buf, size_t size, struct group **found)} */
+    public static CFunction forGetgrgidR() {
+        return new CFunction(
+                "getgrgid_r", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int getpwent_r(struct passwd *entry, char *buf, size_t size, struct passwd **found)} */
+    public static CFunction forGetpwentR() {
+        return new CFunction(
+                "getpwent_r", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int getgrent_r(struct group *entry, char *buf, size_t size, struct group **found)} */
+    public static CFunction forGetgrentR() {
+        return new CFunction(
+                "getgrent_r", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code void setpwent(void)} */
+    public static CFunction forSetpwent() {
+        return new CFunction(
+                "setpwent", FunctionDescriptor.ofVoid(),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code void endpwent(void)} */
+    public static CFunction forEndpwent() {
+        return new CFunction(
+                "endpwent", FunctionDescriptor.ofVoid(),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code void setgrent(void)} */
+    public static CFunction forSetgrent() {
+        return new CFunction(
+                "setgrent", FunctionDescriptor.ofVoid(),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code void endgrent(void)} */
+    public static CFunction forEndgrent() {
+        return new CFunction(
+                "endgrent", FunctionDescriptor.ofVoid(),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int getgrouplist(const char *user, gid_t group, gid_t *groups, int *count)} */
+    public static CFunction forGetgrouplist() {
+        return new CFunction(
+                "getgrouplist", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int getlogin_r(char *buf, size_t size)} */
+    public static CFunction forGetloginR() {
+        return new CFunction(
+                "getlogin_r", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
     }
 
     /** {@code int close(int fd)} */
@@ -921,6 +1068,97 @@ public final class Functions {
                 /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 8, /* inLibc= */ false, /* syscall= */ Target.pick(328, 287));
     }
 
+    /** {@code int pidfd_open(int pid, unsigned flags)} */
+    public static CFunction forPidfdOpen() {
+        return new CFunction(
+                "pidfd_open", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ 434);
+    }
+
+    /** {@code int pidfd_getfd(int pidfd, int fd, unsigned flags)} */
+    public static CFunction forPidfdGetfd() {
+        return new CFunction(
+                "pidfd_getfd", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ 438);
+    }
+
+    /** {@code int pidfd_send_signal(int pidfd, int signal, void *info, unsigned flags)} */
+    public static CFunction forPidfdSendSignal() {
+        return new CFunction(
+                "pidfd_send_signal", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ 424);
+    }
+
+    /** {@code int ioprio_get(int which, int who)} */
+    public static CFunction forIoprioGet() {
+        return new CFunction(
+                "ioprio_get", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ Target.pick(252, 31));
+    }
+
+    /** {@code int ioprio_set(int which, int who, int priority)} */
+    public static CFunction forIoprioSet() {
+        return new CFunction(
+                "ioprio_set", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ Target.pick(251, 30));
+    }
+
+    /** {@code int tgkill(int pid, int tid, int signal)} */
+    public static CFunction forTgkill() {
+        return new CFunction(
+                "tgkill", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ Target.pick(234, 131));
+    }
+
+    /** {@code long ptrace(long request, long pid, long address, long data)} */
+    public static CFunction forPtrace() {
+        return new CFunction(
+                "ptrace", FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.JAVA_LONG, ValueLayout.JAVA_LONG, ValueLayout.JAVA_LONG, ValueLayout.JAVA_LONG),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ Target.pick(101, 117));
+    }
+
+    /** {@code int perf_event_open(struct perf_event_attr *attr, int pid, int cpu, int group, unsigned long flags)} */
+    public static CFunction forPerfEventOpen() {
+        return new CFunction(
+                "perf_event_open", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ Target.pick(298, 241));
+    }
+
+    /** {@code int prctl(int option, ...)} */
+    public static CFunction forPrctl() {
+        return new CFunction(
+                "prctl", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG, ValueLayout.JAVA_LONG, ValueLayout.JAVA_LONG, ValueLayout.JAVA_LONG),
+                /* firstVariadic= */ 1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code ssize_t process_vm_readv(pid_t pid, const struct iovec *local, unsigned long count, const struct iovec *remote, unsigned long remotecount, unsigned long flags)} */
+    public static CFunction forProcessVmReadv() {
+        return new CFunction(
+                "process_vm_readv", FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG, ValueLayout.JAVA_LONG),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 8, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code ssize_t process_vm_writev(pid_t pid, const struct iovec *local, unsigned long count, const struct iovec *remote, unsigned long remotecount, unsigned long flags)} */
+    public static CFunction forProcessVmWritev() {
+        return new CFunction(
+                "process_vm_writev", FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG, ValueLayout.JAVA_LONG),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 8, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code unsigned long getauxval(unsigned long type)} */
+    public static CFunction forGetauxval() {
+        return new CFunction(
+                "getauxval", FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.JAVA_LONG),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int sysinfo(struct sysinfo *info)} */
+    public static CFunction forSysinfo() {
+        return new CFunction(
+                "sysinfo", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
     /** {@code void *aligned_alloc(size_t alignment, size_t size)} */
     public static CFunction forAlignedAlloc() {
         return new CFunction(
@@ -1110,6 +1348,307 @@ public final class Functions {
                 /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
     }
 
+    /** {@code int execve(const char *path, char *const *argv, char *const *envp)} */
+    public static CFunction forExecve() {
+        return new CFunction(
+                "execve", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int execvpe(const char *file, char *const *argv, char *const *envp)} */
+    public static CFunction forExecvpe() {
+        return new CFunction(
+                "execvpe", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int execveat(int dirfd, const char *path, char *const *argv, char *const *envp, int flags)} */
+    public static CFunction forExecveat() {
+        return new CFunction(
+                "execveat", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ Target.pick(322, 281));
+    }
+
+    /** {@code void _exit(int status)} */
+    public static CFunction forExit() {
+        return new CFunction(
+                "_exit", FunctionDescriptor.ofVoid(ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code void abort(void)} */
+    public static CFunction forAbort() {
+        return new CFunction(
+                "abort", FunctionDescriptor.ofVoid(),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code pid_t waitpid(pid_t pid, int *status, int options)} */
+    public static CFunction forWaitpid() {
+        return new CFunction(
+                "waitpid", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code pid_t wait4(pid_t pid, int *status, int options, struct rusage *usage)} */
+    public static CFunction forWait4() {
+        return new CFunction(
+                "wait4", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int waitid(idtype_t type, id_t id, siginfo_t *info, int options)} */
+    public static CFunction forWaitid() {
+        return new CFunction(
+                "waitid", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int waitid(int type, int id, siginfo_t *info, int options, struct rusage *usage)} */
+    public static CFunction forWaitid_2() {
+        return new CFunction(
+                "waitid", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ Target.pick(247, 95));
+    }
+
+    /** {@code pid_t getpid(void)} */
+    public static CFunction forGetpid() {
+        return new CFunction(
+                "getpid", FunctionDescriptor.of(ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code pid_t getppid(void)} */
+    public static CFunction forGetppid() {
+        return new CFunction(
+                "getppid", FunctionDescriptor.of(ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code pid_t gettid(void)} */
+    public static CFunction forGettid() {
+        return new CFunction(
+                "gettid", FunctionDescriptor.of(ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ Target.pick(186, 178));
+    }
+
+    /** {@code pid_t getpgid(pid_t pid)} */
+    public static CFunction forGetpgid() {
+        return new CFunction(
+                "getpgid", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int setpgid(pid_t pid, pid_t pgid)} */
+    public static CFunction forSetpgid() {
+        return new CFunction(
+                "setpgid", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code pid_t getpgrp(void)} */
+    public static CFunction forGetpgrp() {
+        return new CFunction(
+                "getpgrp", FunctionDescriptor.of(ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code pid_t getsid(pid_t pid)} */
+    public static CFunction forGetsid() {
+        return new CFunction(
+                "getsid", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code pid_t setsid(void)} */
+    public static CFunction forSetsid() {
+        return new CFunction(
+                "setsid", FunctionDescriptor.of(ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int getrlimit(unsigned resource, struct rlimit *limit)} */
+    public static CFunction forGetrlimit() {
+        return new CFunction(
+                "getrlimit", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int setrlimit(unsigned resource, const struct rlimit *limit)} */
+    public static CFunction forSetrlimit() {
+        return new CFunction(
+                "setrlimit", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int prlimit(pid_t pid, unsigned resource, const struct rlimit *limit, struct rlimit *old)} */
+    public static CFunction forPrlimit() {
+        return new CFunction(
+                "prlimit", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int getrusage(int who, struct rusage *usage)} */
+    public static CFunction forGetrusage() {
+        return new CFunction(
+                "getrusage", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code clock_t times(struct tms *buf)} */
+    public static CFunction forTimes() {
+        return new CFunction(
+                "times", FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int getpriority(unsigned which, id_t who)} */
+    public static CFunction forGetpriority() {
+        return new CFunction(
+                "getpriority", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int setpriority(unsigned which, id_t who, int priority)} */
+    public static CFunction forSetpriority() {
+        return new CFunction(
+                "setpriority", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int sched_getaffinity(pid_t tid, size_t size, cpu_set_t *set)} */
+    public static CFunction forSchedGetaffinity() {
+        return new CFunction(
+                "sched_getaffinity", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int sched_setaffinity(pid_t tid, size_t size, const cpu_set_t *set)} */
+    public static CFunction forSchedSetaffinity() {
+        return new CFunction(
+                "sched_setaffinity", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int sched_getcpu(void)} */
+    public static CFunction forSchedGetcpu() {
+        return new CFunction(
+                "sched_getcpu", FunctionDescriptor.of(ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int sched_yield(void)} */
+    public static CFunction forSchedYield() {
+        return new CFunction(
+                "sched_yield", FunctionDescriptor.of(ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code char *getenv(const char *name)} */
+    public static CFunction forGetenv() {
+        return new CFunction(
+                "getenv", FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int setenv(const char *name, const char *value, int overwrite)} */
+    public static CFunction forSetenv() {
+        return new CFunction(
+                "setenv", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int unsetenv(const char *name)} */
+    public static CFunction forUnsetenv() {
+        return new CFunction(
+                "unsetenv", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code void *dlsym(void *handle, const char *name)} */
+    public static CFunction forDlsym() {
+        return new CFunction(
+                "dlsym", FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int kill(pid_t pid, int signal)} */
+    public static CFunction forKill() {
+        return new CFunction(
+                "kill", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int killpg(pid_t group, int signal)} */
+    public static CFunction forKillpg() {
+        return new CFunction(
+                "killpg", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int raise(int signal)} */
+    public static CFunction forRaise() {
+        return new CFunction(
+                "raise", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int rt_sigqueueinfo(int pid, int signal, siginfo_t *info)} */
+    public static CFunction forRtSigqueueinfo() {
+        return new CFunction(
+                "rt_sigqueueinfo", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ Target.pick(129, 138));
+    }
+
+    /** {@code int sigaction(int signal, const struct sigaction *action, struct sigaction *old)} */
+    public static CFunction forSigaction() {
+        return new CFunction(
+                "sigaction", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int sigprocmask(int how, const sigset_t *set, sigset_t *old)} */
+    public static CFunction forSigprocmask() {
+        return new CFunction(
+                "sigprocmask", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int sigpending(sigset_t *set)} */
+    public static CFunction forSigpending() {
+        return new CFunction(
+                "sigpending", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int sigtimedwait(const sigset_t *set, siginfo_t *info, const struct timespec *timeout)} */
+    public static CFunction forSigtimedwait() {
+        return new CFunction(
+                "sigtimedwait", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int sigaltstack(const stack_t *stack, stack_t *old)} */
+    public static CFunction forSigaltstack() {
+        return new CFunction(
+                "sigaltstack", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int signalfd(int fd, const sigset_t *set, int flags)} */
+    public static CFunction forSignalfd() {
+        return new CFunction(
+                "signalfd", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int __libc_current_sigrtmin(void)} */
+    public static CFunction forLibcCurrentSigrtmin() {
+        return new CFunction(
+                "__libc_current_sigrtmin", FunctionDescriptor.of(ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
     /** {@code int socket(int domain, int type, int protocol)} */
     public static CFunction forSocket() {
         return new CFunction(
@@ -1276,6 +1815,139 @@ public final class Functions {
         return new CFunction(
                 "syscall", FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
                 /* firstVariadic= */ 1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code long sysconf(int name)} */
+    public static CFunction forSysconf() {
+        return new CFunction(
+                "sysconf", FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int gethostname(char *name, size_t size)} */
+    public static CFunction forGethostname() {
+        return new CFunction(
+                "gethostname", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code ssize_t getrandom(void *buf, size_t size, unsigned flags)} */
+    public static CFunction forGetrandom() {
+        return new CFunction(
+                "getrandom", FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ Target.pick(318, 278));
+    }
+
+    /** {@code int dl_iterate_phdr(dl_phdr_callback callback, void *data)} */
+    public static CFunction forDlIteratePhdr() {
+        return new CFunction(
+                "dl_iterate_phdr", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int isatty(int fd)} */
+    public static CFunction forIsatty() {
+        return new CFunction(
+                "isatty", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int ttyname_r(int fd, char *buf, size_t size)} */
+    public static CFunction forTtynameR() {
+        return new CFunction(
+                "ttyname_r", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int tcgetattr(int fd, struct termios *settings)} */
+    public static CFunction forTcgetattr() {
+        return new CFunction(
+                "tcgetattr", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int tcsetattr(int fd, int when, const struct termios *settings)} */
+    public static CFunction forTcsetattr() {
+        return new CFunction(
+                "tcsetattr", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code pid_t tcgetpgrp(int fd)} */
+    public static CFunction forTcgetpgrp() {
+        return new CFunction(
+                "tcgetpgrp", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int tcsetpgrp(int fd, pid_t group)} */
+    public static CFunction forTcsetpgrp() {
+        return new CFunction(
+                "tcsetpgrp", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code pid_t tcgetsid(int fd)} */
+    public static CFunction forTcgetsid() {
+        return new CFunction(
+                "tcgetsid", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int tcdrain(int fd)} */
+    public static CFunction forTcdrain() {
+        return new CFunction(
+                "tcdrain", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int tcflow(int fd, int action)} */
+    public static CFunction forTcflow() {
+        return new CFunction(
+                "tcflow", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int tcflush(int fd, int queue)} */
+    public static CFunction forTcflush() {
+        return new CFunction(
+                "tcflush", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int tcsendbreak(int fd, int duration)} */
+    public static CFunction forTcsendbreak() {
+        return new CFunction(
+                "tcsendbreak", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int posix_openpt(int flags)} */
+    public static CFunction forPosixOpenpt() {
+        return new CFunction(
+                "posix_openpt", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int grantpt(int fd)} */
+    public static CFunction forGrantpt() {
+        return new CFunction(
+                "grantpt", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int unlockpt(int fd)} */
+    public static CFunction forUnlockpt() {
+        return new CFunction(
+                "unlockpt", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int ptsname_r(int fd, char *buf, size_t size)} */
+    public static CFunction forPtsnameR() {
+        return new CFunction(
+                "ptsname_r", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG),
+                /* firstVariadic= */ -1, /* setsErrno= */ false, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
     }
 
     /** {@code int clock_gettime(clockid_t clock, struct timespec *time)} */

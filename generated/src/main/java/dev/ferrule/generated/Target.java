@@ -33,6 +33,10 @@ public enum Target {
         return current() == LINUX_X86_64 ? linuxX8664 : linuxAarch64;
     }
 
+    static String pick(String linuxX8664, String linuxAarch64) {
+        return current() == LINUX_X86_64 ? linuxX8664 : linuxAarch64;
+    }
+
     static long pick(long linuxX8664, long linuxAarch64) {
         return current() == LINUX_X86_64 ? linuxX8664 : linuxAarch64;
     }

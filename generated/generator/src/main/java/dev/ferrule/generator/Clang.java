@@ -1,5 +1,6 @@
 package dev.ferrule.generator;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
@@ -24,8 +25,18 @@ final class Clang {
 
     private final Path headers;
 
-    Clang(Path headers) {
+    /** The folder {@code generated}, from which a list may include too. */
+    private final Path own;
+
+    Clang(Path headers, Path own) {
         this.headers = headers;
+        this.own = own;
+    }
+
+    /** Returns the object file of a piece of assembly. */
+    byte[] assemble(Cpu cpu, String file) throws IOException, InterruptedException {
+        return run(cpu, GLIBC, List.of(file), "", "-xassembler-with-cpp", "-D__ASSEMBLY__", "-c")
+                .getBytes(ISO_8859_1);
     }
 
     /** Returns the value of each C expression, which the optimizer must be able to fold. */
@@ -70,12 +81,14 @@ final class Clang {
             throws IOException, InterruptedException {
         Path include = headers.resolve(cpu.debianName).resolve("usr/include");
         List<String> command = new ArrayList<>(List.of("clang-19", "--target=" + cpu.triple(libc)));
-        command.addAll(List.of("-nostdlibinc", "-D_GNU_SOURCE", "-O2", "-w", "-xc", "-", "-o-"));
+        command.addAll(
+                List.of("-nostdlibinc", "-D_GNU_SOURCE", "-O2", "-w", "-xc", "-o-", "-I" + own));
         // musl comes first; the other two folders then supply the kernel's headers.
         for (String folder : List.of(cpu.triple(libc), cpu.triple(GLIBC), "")) {
             command.add("-isystem" + include.resolve(folder));
         }
         command.addAll(List.of(mode));
+        command.add("-");
         Process clang =
                 new ProcessBuilder(command).redirectError(ProcessBuilder.Redirect.INHERIT).start();
         try (OutputStream in = clang.getOutputStream()) {
@@ -84,7 +97,7 @@ final class Clang {
             }
             in.write(body.getBytes(UTF_8));
         }
-        String out = new String(clang.getInputStream().readAllBytes(), UTF_8);
+        String out = new String(clang.getInputStream().readAllBytes(), ISO_8859_1);
         if (clang.waitFor() != 0) {
             throw new Failure("clang rejected " + includes + " for " + cpu.triple(libc));
         }

@@ -34,7 +34,8 @@ public final class Generator {
         try (Stream<Path> files = Files.list(root.resolve("generated/symbols"))) {
             lists = files.filter(file -> file.toString().endsWith(".txt")).sorted().toList();
         }
-        var survey = new Survey(new Clang(root.resolve(".cache/headers")));
+        var clang = new Clang(root.resolve(".cache/headers"), root.resolve("generated"));
+        var survey = new Survey(clang);
         List<Facts> facts = new ArrayList<>();
         for (Path list : lists) {
             facts.add(survey.of(SymbolList.read(list)));
@@ -43,6 +44,7 @@ public final class Generator {
         new TableWriter(output).write(facts);
         new StructWriter(output).write(facts);
         new CallWriter(output).write(facts);
+        new CodeWriter(output, clang).write();
         return output;
     }
 }

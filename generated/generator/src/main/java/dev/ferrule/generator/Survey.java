@@ -54,10 +54,11 @@ final class Survey {
         Set<String> all = new LinkedHashSet<>(shared);
         all.addAll(glibcOnly);
         Map<String, Long> glibc = clang.evaluate(cpu, Clang.GLIBC, list.includes, List.copyOf(all));
+        List<String> differences = new ArrayList<>();
         clang.evaluate(cpu, Clang.MUSL, list.includes, List.copyOf(shared))
                 .forEach((question, value) -> {
                     if (!value.equals(glibc.get(question))) {
-                        throw new Failure(
+                        differences.add(
                                 "%s is %d on %s but %d with glibc"
                                         .formatted(
                                                 question,
@@ -66,6 +67,9 @@ final class Survey {
                                                 glibc.get(question)));
                     }
                 });
+        if (!differences.isEmpty()) {
+            throw new Failure(String.join("\n", differences));
+        }
         return glibc;
     }
 

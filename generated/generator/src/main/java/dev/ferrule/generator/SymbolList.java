@@ -12,7 +12,7 @@ final class SymbolList {
 
     record Struct(String name, List<Field> fields) {
         String cType() {
-            return "struct " + name;
+            return name.matches("[A-Z].*|.*_t") ? name : "struct " + name;
         }
     }
 

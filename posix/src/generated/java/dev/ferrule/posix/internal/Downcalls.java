@@ -1236,6 +1236,42 @@ public final class Downcalls {
         private Setuid() {}
     }
 
+    public static final class Seteuid {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSeteuid());
+
+        public static long call(Scratch scratch, int euid) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), euid);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Seteuid() {}
+    }
+
+    public static final class Setgid {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSetgid());
+
+        public static long call(Scratch scratch, int gid) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), gid);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Setgid() {}
+    }
+
     public static final class Setegid {
         private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSetegid());
 
@@ -1254,6 +1290,132 @@ public final class Downcalls {
         private Setegid() {}
     }
 
+    public static final class Setreuid {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSetreuid());
+
+        public static long call(Scratch scratch, int ruid, int euid) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), ruid, euid);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Setreuid() {}
+    }
+
+    public static final class Setregid {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSetregid());
+
+        public static long call(Scratch scratch, int rgid, int egid) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), rgid, egid);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Setregid() {}
+    }
+
+    public static final class Getresuid {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetresuid());
+
+        public static long call(Scratch scratch, MemorySegment ruid, MemorySegment euid, MemorySegment suid) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), ruid, euid, suid);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Getresuid() {}
+    }
+
+    public static final class Getresgid {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetresgid());
+
+        public static long call(Scratch scratch, MemorySegment rgid, MemorySegment egid, MemorySegment sgid) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), rgid, egid, sgid);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Getresgid() {}
+    }
+
+    public static final class Setresuid {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSetresuid());
+
+        public static long call(Scratch scratch, int ruid, int euid, int suid) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), ruid, euid, suid);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Setresuid() {}
+    }
+
+    public static final class Setresgid {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSetresgid());
+
+        public static long call(Scratch scratch, int rgid, int egid, int sgid) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), rgid, egid, sgid);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Setresgid() {}
+    }
+
+    public static final class Getgroups {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetgroups());
+
+        public static long call(Scratch scratch, int size, MemorySegment list) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), size, list);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Getgroups() {}
+    }
+
     public static final class Setgroups {
         private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSetgroups());
 
@@ -1270,6 +1432,214 @@ public final class Downcalls {
         }
 
         private Setgroups() {}
+    }
+
+    public static final class GetpwnamR {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetpwnamR());
+
+        public static long call(Scratch scratch, MemorySegment name, MemorySegment entry, MemorySegment buf, long size, MemorySegment found) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                return -(int) HANDLE.invokeExact(name, entry, buf, size, found);
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private GetpwnamR() {}
+    }
+
+    public static final class GetpwuidR {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetpwuidR());
+
+        public static long call(Scratch scratch, int uid, MemorySegment entry, MemorySegment buf, long size, MemorySegment found) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                return -(int) HANDLE.invokeExact(uid, entry, buf, size, found);
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private GetpwuidR() {}
+    }
+
+    public static final class GetgrnamR {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetgrnamR());
+
+        public static long call(Scratch scratch, MemorySegment name, MemorySegment entry, MemorySegment buf, long size, MemorySegment found) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                return -(int) HANDLE.invokeExact(name, entry, buf, size, found);
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private GetgrnamR() {}
+    }
+
+    public static final class GetgrgidR {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetgrgidR());
+
+        public static long call(Scratch scratch, int gid, MemorySegment entry, MemorySegment buf, long size, MemorySegment found) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                return -(int) HANDLE.invokeExact(gid, entry, buf, size, found);
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private GetgrgidR() {}
+    }
+
+    public static final class GetpwentR {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetpwentR());
+
+        public static long call(Scratch scratch, MemorySegment entry, MemorySegment buf, long size, MemorySegment found) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                return -(int) HANDLE.invokeExact(entry, buf, size, found);
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private GetpwentR() {}
+    }
+
+    public static final class GetgrentR {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetgrentR());
+
+        public static long call(Scratch scratch, MemorySegment entry, MemorySegment buf, long size, MemorySegment found) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                return -(int) HANDLE.invokeExact(entry, buf, size, found);
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private GetgrentR() {}
+    }
+
+    public static final class Setpwent {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSetpwent());
+
+        public static long call(Scratch scratch) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                HANDLE.invokeExact();
+                return 0;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Setpwent() {}
+    }
+
+    public static final class Endpwent {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forEndpwent());
+
+        public static long call(Scratch scratch) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                HANDLE.invokeExact();
+                return 0;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Endpwent() {}
+    }
+
+    public static final class Setgrent {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSetgrent());
+
+        public static long call(Scratch scratch) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                HANDLE.invokeExact();
+                return 0;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Setgrent() {}
+    }
+
+    public static final class Endgrent {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forEndgrent());
+
+        public static long call(Scratch scratch) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                HANDLE.invokeExact();
+                return 0;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Endgrent() {}
+    }
+
+    public static final class Getgrouplist {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetgrouplist());
+
+        public static long call(Scratch scratch, MemorySegment user, int group, MemorySegment groups, MemorySegment count) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                return (int) HANDLE.invokeExact(user, group, groups, count);
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Getgrouplist() {}
+    }
+
+    public static final class GetloginR {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetloginR());
+
+        public static long call(Scratch scratch, MemorySegment buf, long size) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                return -(int) HANDLE.invokeExact(buf, size);
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private GetloginR() {}
     }
 
     public static final class Close {
@@ -2370,6 +2740,249 @@ public final class Downcalls {
         private Pwritev2() {}
     }
 
+    public static final class PidfdOpen {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forPidfdOpen());
+
+        public static long call(Scratch scratch, int pid, int flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), pid, flags);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private PidfdOpen() {}
+    }
+
+    public static final class PidfdGetfd {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forPidfdGetfd());
+
+        public static long call(Scratch scratch, int pidfd, int fd, int flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), pidfd, fd, flags);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private PidfdGetfd() {}
+    }
+
+    public static final class PidfdSendSignal {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forPidfdSendSignal());
+
+        public static long call(Scratch scratch, int pidfd, int signal, MemorySegment info, int flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), pidfd, signal, info, flags);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private PidfdSendSignal() {}
+    }
+
+    public static final class IoprioGet {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forIoprioGet());
+
+        public static long call(Scratch scratch, int which, int who) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), which, who);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private IoprioGet() {}
+    }
+
+    public static final class IoprioSet {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forIoprioSet());
+
+        public static long call(Scratch scratch, int which, int who, int priority) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), which, who, priority);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private IoprioSet() {}
+    }
+
+    public static final class Tgkill {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forTgkill());
+
+        public static long call(Scratch scratch, int pid, int tid, int signal) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), pid, tid, signal);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Tgkill() {}
+    }
+
+    public static final class Ptrace {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forPtrace());
+
+        public static long call(Scratch scratch, long request, long pid, long address, long data) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (long) HANDLE.invokeExact(scratch.callState(), request, pid, address, data);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Ptrace() {}
+    }
+
+    public static final class PerfEventOpen {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forPerfEventOpen());
+
+        public static long call(Scratch scratch, MemorySegment attr, int pid, int cpu, int group, long flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), attr, pid, cpu, group, flags);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private PerfEventOpen() {}
+    }
+
+    public static final class Prctl {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forPrctl());
+
+        public static long call(Scratch scratch, int option, long a, long b, long c, long d) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), option, a, b, c, d);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Prctl() {}
+    }
+
+    public static final class ProcessVmReadv {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forProcessVmReadv());
+
+        public static long call(Scratch scratch, int pid, MemorySegment local, long count, MemorySegment remote, long remotecount, long flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (long) HANDLE.invokeExact(scratch.callState(), pid, local, count, remote, remotecount, flags, scratch.pinned(0), scratch.pinned(1), scratch.pinned(2), scratch.pinned(3), scratch.pinned(4), scratch.pinned(5), scratch.pinned(6), scratch.pinned(7));
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private ProcessVmReadv() {}
+    }
+
+    public static final class ProcessVmWritev {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forProcessVmWritev());
+
+        public static long call(Scratch scratch, int pid, MemorySegment local, long count, MemorySegment remote, long remotecount, long flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (long) HANDLE.invokeExact(scratch.callState(), pid, local, count, remote, remotecount, flags, scratch.pinned(0), scratch.pinned(1), scratch.pinned(2), scratch.pinned(3), scratch.pinned(4), scratch.pinned(5), scratch.pinned(6), scratch.pinned(7));
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private ProcessVmWritev() {}
+    }
+
+    public static final class Getauxval {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetauxval());
+
+        public static long call(Scratch scratch, long type, MemorySegment out) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result;
+                int previous;
+                int errno = 0;
+                do {
+                    previous = errno;
+                    Linkage.clearErrno(scratch);
+                    result = (long) HANDLE.invokeExact(scratch.callState(), type);
+                    errno = result == 0 ? scratch.errno() : 0;
+                } while (Linkage.isUnconfirmed(errno, previous));
+                out.set(ValueLayout.JAVA_LONG_UNALIGNED, 0, result);
+                return -errno;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Getauxval() {}
+    }
+
+    public static final class Sysinfo {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSysinfo());
+
+        public static long call(Scratch scratch, MemorySegment info) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), info);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Sysinfo() {}
+    }
+
     public static final class AlignedAlloc {
         private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forAlignedAlloc());
 
@@ -2854,6 +3467,782 @@ public final class Downcalls {
         private DnExpand() {}
     }
 
+    public static final class Execve {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forExecve());
+
+        public static long call(Scratch scratch, MemorySegment path, MemorySegment argv, MemorySegment envp) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), path, argv, envp);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Execve() {}
+    }
+
+    public static final class Execvpe {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forExecvpe());
+
+        public static long call(Scratch scratch, MemorySegment file, MemorySegment argv, MemorySegment envp) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), file, argv, envp);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Execvpe() {}
+    }
+
+    public static final class Execveat {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forExecveat());
+
+        public static long call(Scratch scratch, int dirfd, MemorySegment path, MemorySegment argv, MemorySegment envp, int flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), dirfd, path, argv, envp, flags);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Execveat() {}
+    }
+
+    public static final class Exit {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forExit());
+
+        public static long call(Scratch scratch, int status) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                HANDLE.invokeExact(status);
+                return 0;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Exit() {}
+    }
+
+    public static final class Abort {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forAbort());
+
+        public static long call(Scratch scratch) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                HANDLE.invokeExact();
+                return 0;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Abort() {}
+    }
+
+    public static final class Waitpid {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forWaitpid());
+
+        public static long call(Scratch scratch, int pid, MemorySegment status, int options) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), pid, status, options);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Waitpid() {}
+    }
+
+    public static final class Wait4 {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forWait4());
+
+        public static long call(Scratch scratch, int pid, MemorySegment status, int options, MemorySegment usage) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), pid, status, options, usage);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Wait4() {}
+    }
+
+    public static final class Waitid {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forWaitid());
+
+        public static long call(Scratch scratch, int type, int id, MemorySegment info, int options) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), type, id, info, options);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Waitid() {}
+    }
+
+    public static final class Waitid_2 {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forWaitid_2());
+
+        public static long call(Scratch scratch, int type, int id, MemorySegment info, int options, MemorySegment usage) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), type, id, info, options, usage);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Waitid_2() {}
+    }
+
+    public static final class Getpid {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetpid());
+
+        public static long call(Scratch scratch) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                return (int) HANDLE.invokeExact();
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Getpid() {}
+    }
+
+    public static final class Getppid {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetppid());
+
+        public static long call(Scratch scratch) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                return (int) HANDLE.invokeExact();
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Getppid() {}
+    }
+
+    public static final class Gettid {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGettid());
+
+        public static long call(Scratch scratch) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                return (int) HANDLE.invokeExact();
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Gettid() {}
+    }
+
+    public static final class Getpgid {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetpgid());
+
+        public static long call(Scratch scratch, int pid) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), pid);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Getpgid() {}
+    }
+
+    public static final class Setpgid {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSetpgid());
+
+        public static long call(Scratch scratch, int pid, int pgid) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), pid, pgid);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Setpgid() {}
+    }
+
+    public static final class Getpgrp {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetpgrp());
+
+        public static long call(Scratch scratch) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                return (int) HANDLE.invokeExact();
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Getpgrp() {}
+    }
+
+    public static final class Getsid {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetsid());
+
+        public static long call(Scratch scratch, int pid) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), pid);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Getsid() {}
+    }
+
+    public static final class Setsid {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSetsid());
+
+        public static long call(Scratch scratch) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState());
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Setsid() {}
+    }
+
+    public static final class Getrlimit {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetrlimit());
+
+        public static long call(Scratch scratch, int resource, MemorySegment limit) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), resource, limit);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Getrlimit() {}
+    }
+
+    public static final class Setrlimit {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSetrlimit());
+
+        public static long call(Scratch scratch, int resource, MemorySegment limit) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), resource, limit);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Setrlimit() {}
+    }
+
+    public static final class Prlimit {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forPrlimit());
+
+        public static long call(Scratch scratch, int pid, int resource, MemorySegment limit, MemorySegment old) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), pid, resource, limit, old);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Prlimit() {}
+    }
+
+    public static final class Getrusage {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetrusage());
+
+        public static long call(Scratch scratch, int who, MemorySegment usage) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), who, usage);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Getrusage() {}
+    }
+
+    public static final class Times {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forTimes());
+
+        public static long call(Scratch scratch, MemorySegment buf) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (long) HANDLE.invokeExact(scratch.callState(), buf);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Times() {}
+    }
+
+    public static final class Getpriority {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetpriority());
+
+        public static long call(Scratch scratch, int which, int who, MemorySegment out) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result;
+                int previous;
+                int errno = 0;
+                do {
+                    previous = errno;
+                    Linkage.clearErrno(scratch);
+                    result = (int) HANDLE.invokeExact(scratch.callState(), which, who);
+                    errno = result == -1 ? scratch.errno() : 0;
+                } while (Linkage.isUnconfirmed(errno, previous));
+                out.set(ValueLayout.JAVA_LONG_UNALIGNED, 0, result);
+                return -errno;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Getpriority() {}
+    }
+
+    public static final class Setpriority {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSetpriority());
+
+        public static long call(Scratch scratch, int which, int who, int priority) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), which, who, priority);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Setpriority() {}
+    }
+
+    public static final class SchedGetaffinity {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSchedGetaffinity());
+
+        public static long call(Scratch scratch, int tid, long size, MemorySegment set) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), tid, size, set);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private SchedGetaffinity() {}
+    }
+
+    public static final class SchedSetaffinity {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSchedSetaffinity());
+
+        public static long call(Scratch scratch, int tid, long size, MemorySegment set) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), tid, size, set);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private SchedSetaffinity() {}
+    }
+
+    public static final class SchedGetcpu {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSchedGetcpu());
+
+        public static long call(Scratch scratch) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState());
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private SchedGetcpu() {}
+    }
+
+    public static final class SchedYield {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSchedYield());
+
+        public static long call(Scratch scratch) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState());
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private SchedYield() {}
+    }
+
+    public static final class Getenv {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetenv());
+
+        public static long call(Scratch scratch, MemorySegment name) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                return (long) HANDLE.invokeExact(name);
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Getenv() {}
+    }
+
+    public static final class Setenv {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSetenv());
+
+        public static long call(Scratch scratch, MemorySegment name, MemorySegment value, int overwrite) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), name, value, overwrite);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Setenv() {}
+    }
+
+    public static final class Unsetenv {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forUnsetenv());
+
+        public static long call(Scratch scratch, MemorySegment name) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), name);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Unsetenv() {}
+    }
+
+    public static final class Dlsym {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forDlsym());
+
+        public static long call(Scratch scratch, MemorySegment handle, MemorySegment name) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                return (long) HANDLE.invokeExact(handle, name);
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Dlsym() {}
+    }
+
+    public static final class Kill {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forKill());
+
+        public static long call(Scratch scratch, int pid, int signal) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), pid, signal);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Kill() {}
+    }
+
+    public static final class Killpg {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forKillpg());
+
+        public static long call(Scratch scratch, int group, int signal) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), group, signal);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Killpg() {}
+    }
+
+    public static final class Raise {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forRaise());
+
+        public static long call(Scratch scratch, int signal) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), signal);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Raise() {}
+    }
+
+    public static final class RtSigqueueinfo {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forRtSigqueueinfo());
+
+        public static long call(Scratch scratch, int pid, int signal, MemorySegment info) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), pid, signal, info);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private RtSigqueueinfo() {}
+    }
+
+    public static final class Sigaction {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSigaction());
+
+        public static long call(Scratch scratch, int signal, MemorySegment action, MemorySegment old) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), signal, action, old);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Sigaction() {}
+    }
+
+    public static final class Sigprocmask {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSigprocmask());
+
+        public static long call(Scratch scratch, int how, MemorySegment set, MemorySegment old) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), how, set, old);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Sigprocmask() {}
+    }
+
+    public static final class Sigpending {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSigpending());
+
+        public static long call(Scratch scratch, MemorySegment set) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), set);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Sigpending() {}
+    }
+
+    public static final class Sigtimedwait {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSigtimedwait());
+
+        public static long call(Scratch scratch, MemorySegment set, MemorySegment info, MemorySegment timeout) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), set, info, timeout);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Sigtimedwait() {}
+    }
+
+    public static final class Sigaltstack {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSigaltstack());
+
+        public static long call(Scratch scratch, MemorySegment stack, MemorySegment old) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), stack, old);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Sigaltstack() {}
+    }
+
+    public static final class Signalfd {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSignalfd());
+
+        public static long call(Scratch scratch, int fd, MemorySegment set, int flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd, set, flags);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Signalfd() {}
+    }
+
+    public static final class LibcCurrentSigrtmin {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forLibcCurrentSigrtmin());
+
+        public static long call(Scratch scratch) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                return (int) HANDLE.invokeExact();
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private LibcCurrentSigrtmin() {}
+    }
+
     public static final class Socket {
         private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSocket());
 
@@ -3283,6 +4672,354 @@ public final class Downcalls {
         }
 
         private Syscall_2() {}
+    }
+
+    public static final class Sysconf {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSysconf());
+
+        public static long call(Scratch scratch, int name, MemorySegment out) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result;
+                int previous;
+                int errno = 0;
+                do {
+                    previous = errno;
+                    Linkage.clearErrno(scratch);
+                    result = (long) HANDLE.invokeExact(scratch.callState(), name);
+                    errno = result == -1 ? scratch.errno() : 0;
+                } while (Linkage.isUnconfirmed(errno, previous));
+                out.set(ValueLayout.JAVA_LONG_UNALIGNED, 0, result);
+                return -errno;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Sysconf() {}
+    }
+
+    public static final class Gethostname {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGethostname());
+
+        public static long call(Scratch scratch, MemorySegment name, long size) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), name, size);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Gethostname() {}
+    }
+
+    public static final class Getrandom {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGetrandom());
+
+        public static long call(Scratch scratch, MemorySegment buf, long size, int flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (long) HANDLE.invokeExact(scratch.callState(), buf, size, flags);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Getrandom() {}
+    }
+
+    public static final class DlIteratePhdr {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forDlIteratePhdr());
+
+        public static long call(Scratch scratch, MemorySegment callback, MemorySegment data) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                return (int) HANDLE.invokeExact(callback, data);
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private DlIteratePhdr() {}
+    }
+
+    public static final class Isatty {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forIsatty());
+
+        public static long call(Scratch scratch, int fd) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd);
+                return result == 0 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Isatty() {}
+    }
+
+    public static final class TtynameR {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forTtynameR());
+
+        public static long call(Scratch scratch, int fd, MemorySegment buf, long size) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                return -(int) HANDLE.invokeExact(fd, buf, size);
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private TtynameR() {}
+    }
+
+    public static final class Tcgetattr {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forTcgetattr());
+
+        public static long call(Scratch scratch, int fd, MemorySegment settings) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd, settings);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Tcgetattr() {}
+    }
+
+    public static final class Tcsetattr {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forTcsetattr());
+
+        public static long call(Scratch scratch, int fd, int when, MemorySegment settings) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd, when, settings);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Tcsetattr() {}
+    }
+
+    public static final class Tcgetpgrp {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forTcgetpgrp());
+
+        public static long call(Scratch scratch, int fd) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Tcgetpgrp() {}
+    }
+
+    public static final class Tcsetpgrp {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forTcsetpgrp());
+
+        public static long call(Scratch scratch, int fd, int group) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd, group);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Tcsetpgrp() {}
+    }
+
+    public static final class Tcgetsid {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forTcgetsid());
+
+        public static long call(Scratch scratch, int fd) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Tcgetsid() {}
+    }
+
+    public static final class Tcdrain {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forTcdrain());
+
+        public static long call(Scratch scratch, int fd) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Tcdrain() {}
+    }
+
+    public static final class Tcflow {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forTcflow());
+
+        public static long call(Scratch scratch, int fd, int action) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd, action);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Tcflow() {}
+    }
+
+    public static final class Tcflush {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forTcflush());
+
+        public static long call(Scratch scratch, int fd, int queue) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd, queue);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Tcflush() {}
+    }
+
+    public static final class Tcsendbreak {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forTcsendbreak());
+
+        public static long call(Scratch scratch, int fd, int duration) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd, duration);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Tcsendbreak() {}
+    }
+
+    public static final class PosixOpenpt {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forPosixOpenpt());
+
+        public static long call(Scratch scratch, int flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), flags);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private PosixOpenpt() {}
+    }
+
+    public static final class Grantpt {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forGrantpt());
+
+        public static long call(Scratch scratch, int fd) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Grantpt() {}
+    }
+
+    public static final class Unlockpt {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forUnlockpt());
+
+        public static long call(Scratch scratch, int fd) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Unlockpt() {}
+    }
+
+    public static final class PtsnameR {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forPtsnameR());
+
+        public static long call(Scratch scratch, int fd, MemorySegment buf, long size) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                return -(int) HANDLE.invokeExact(fd, buf, size);
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private PtsnameR() {}
     }
 
     public static final class ClockGettime {

@@ -496,6 +496,22 @@ public abstract class LibcBackend {
         return result;
     }
 
+    public long seteuid(Scratch scratch, int euid) {
+        long result;
+        do {
+            result = Downcalls.Seteuid.call(scratch, euid);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long setgid(Scratch scratch, int gid) {
+        long result;
+        do {
+            result = Downcalls.Setgid.call(scratch, gid);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
     public long setegid(Scratch scratch, int egid) {
         long result;
         do {
@@ -504,10 +520,142 @@ public abstract class LibcBackend {
         return result;
     }
 
+    public long setreuid(Scratch scratch, int ruid, int euid) {
+        long result;
+        do {
+            result = Downcalls.Setreuid.call(scratch, ruid, euid);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long setregid(Scratch scratch, int rgid, int egid) {
+        long result;
+        do {
+            result = Downcalls.Setregid.call(scratch, rgid, egid);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long getresuid(Scratch scratch, MemorySegment ruid, MemorySegment euid, MemorySegment suid) {
+        long result;
+        do {
+            result = Downcalls.Getresuid.call(scratch, ruid, euid, suid);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long getresgid(Scratch scratch, MemorySegment rgid, MemorySegment egid, MemorySegment sgid) {
+        long result;
+        do {
+            result = Downcalls.Getresgid.call(scratch, rgid, egid, sgid);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long setresuid(Scratch scratch, int ruid, int euid, int suid) {
+        long result;
+        do {
+            result = Downcalls.Setresuid.call(scratch, ruid, euid, suid);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long setresgid(Scratch scratch, int rgid, int egid, int sgid) {
+        long result;
+        do {
+            result = Downcalls.Setresgid.call(scratch, rgid, egid, sgid);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long getgroups(Scratch scratch, int size, MemorySegment list) {
+        long result;
+        do {
+            result = Downcalls.Getgroups.call(scratch, size, list);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
     public long setgroups(Scratch scratch, long size, MemorySegment list) {
         long result;
         do {
             result = Downcalls.Setgroups.call(scratch, size, list);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long getpwnamR(Scratch scratch, MemorySegment name, MemorySegment entry, MemorySegment buf, long size, MemorySegment found) {
+        long result;
+        do {
+            result = Downcalls.GetpwnamR.call(scratch, name, entry, buf, size, found);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long getpwuidR(Scratch scratch, int uid, MemorySegment entry, MemorySegment buf, long size, MemorySegment found) {
+        long result;
+        do {
+            result = Downcalls.GetpwuidR.call(scratch, uid, entry, buf, size, found);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long getgrnamR(Scratch scratch, MemorySegment name, MemorySegment entry, MemorySegment buf, long size, MemorySegment found) {
+        long result;
+        do {
+            result = Downcalls.GetgrnamR.call(scratch, name, entry, buf, size, found);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long getgrgidR(Scratch scratch, int gid, MemorySegment entry, MemorySegment buf, long size, MemorySegment found) {
+        long result;
+        do {
+            result = Downcalls.GetgrgidR.call(scratch, gid, entry, buf, size, found);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long getpwentR(Scratch scratch, MemorySegment entry, MemorySegment buf, long size, MemorySegment found) {
+        long result;
+        do {
+            result = Downcalls.GetpwentR.call(scratch, entry, buf, size, found);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long getgrentR(Scratch scratch, MemorySegment entry, MemorySegment buf, long size, MemorySegment found) {
+        long result;
+        do {
+            result = Downcalls.GetgrentR.call(scratch, entry, buf, size, found);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long setpwent(Scratch scratch) {
+        return Downcalls.Setpwent.call(scratch);
+    }
+
+    public long endpwent(Scratch scratch) {
+        return Downcalls.Endpwent.call(scratch);
+    }
+
+    public long setgrent(Scratch scratch) {
+        return Downcalls.Setgrent.call(scratch);
+    }
+
+    public long endgrent(Scratch scratch) {
+        return Downcalls.Endgrent.call(scratch);
+    }
+
+    public long getgrouplist(Scratch scratch, MemorySegment user, int group, MemorySegment groups, MemorySegment count) {
+        return Downcalls.Getgrouplist.call(scratch, user, group, groups, count);
+    }
+
+    public long getloginR(Scratch scratch, MemorySegment buf, long size) {
+        long result;
+        do {
+            result = Downcalls.GetloginR.call(scratch, buf, size);
         } while (result == -Errnos.EINTR);
         return result;
     }
@@ -972,6 +1120,110 @@ public abstract class LibcBackend {
         return result;
     }
 
+    public long pidfdOpen(Scratch scratch, int pid, int flags) {
+        long result;
+        do {
+            result = Downcalls.PidfdOpen.call(scratch, pid, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long pidfdGetfd(Scratch scratch, int pidfd, int fd, int flags) {
+        long result;
+        do {
+            result = Downcalls.PidfdGetfd.call(scratch, pidfd, fd, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long pidfdSendSignal(Scratch scratch, int pidfd, int signal, MemorySegment info, int flags) {
+        long result;
+        do {
+            result = Downcalls.PidfdSendSignal.call(scratch, pidfd, signal, info, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long ioprioGet(Scratch scratch, int which, int who) {
+        long result;
+        do {
+            result = Downcalls.IoprioGet.call(scratch, which, who);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long ioprioSet(Scratch scratch, int which, int who, int priority) {
+        long result;
+        do {
+            result = Downcalls.IoprioSet.call(scratch, which, who, priority);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long tgkill(Scratch scratch, int pid, int tid, int signal) {
+        long result;
+        do {
+            result = Downcalls.Tgkill.call(scratch, pid, tid, signal);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long ptrace(Scratch scratch, long request, long pid, long address, long data) {
+        long result;
+        do {
+            result = Downcalls.Ptrace.call(scratch, request, pid, address, data);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long perfEventOpen(Scratch scratch, MemorySegment attr, int pid, int cpu, int group, long flags) {
+        long result;
+        do {
+            result = Downcalls.PerfEventOpen.call(scratch, attr, pid, cpu, group, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long prctl(Scratch scratch, int option, long a, long b, long c, long d) {
+        long result;
+        do {
+            result = Downcalls.Prctl.call(scratch, option, a, b, c, d);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long processVmReadv(Scratch scratch, int pid, MemorySegment local, long count, MemorySegment remote, long remotecount, long flags) {
+        long result;
+        do {
+            result = Downcalls.ProcessVmReadv.call(scratch, pid, local, count, remote, remotecount, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long processVmWritev(Scratch scratch, int pid, MemorySegment local, long count, MemorySegment remote, long remotecount, long flags) {
+        long result;
+        do {
+            result = Downcalls.ProcessVmWritev.call(scratch, pid, local, count, remote, remotecount, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long getauxval(Scratch scratch, long type, MemorySegment out) {
+        long result;
+        do {
+            result = Downcalls.Getauxval.call(scratch, type, out);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long sysinfo(Scratch scratch, MemorySegment info) {
+        long result;
+        do {
+            result = Downcalls.Sysinfo.call(scratch, info);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
     public long alignedAlloc(Scratch scratch, long alignment, long size) {
         long result;
         do {
@@ -1160,6 +1412,310 @@ public abstract class LibcBackend {
         return Downcalls.DnExpand.call(scratch, message, end, source, name, size);
     }
 
+    public long execve(Scratch scratch, MemorySegment path, MemorySegment argv, MemorySegment envp) {
+        long result;
+        do {
+            result = Downcalls.Execve.call(scratch, path, argv, envp);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long execvpe(Scratch scratch, MemorySegment file, MemorySegment argv, MemorySegment envp) {
+        long result;
+        do {
+            result = Downcalls.Execvpe.call(scratch, file, argv, envp);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long execveat(Scratch scratch, int dirfd, MemorySegment path, MemorySegment argv, MemorySegment envp, int flags) {
+        long result;
+        do {
+            result = Downcalls.Execveat.call(scratch, dirfd, path, argv, envp, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long exit(Scratch scratch, int status) {
+        return Downcalls.Exit.call(scratch, status);
+    }
+
+    public long abort(Scratch scratch) {
+        return Downcalls.Abort.call(scratch);
+    }
+
+    public long waitpid(Scratch scratch, int pid, MemorySegment status, int options) {
+        long result;
+        do {
+            result = Downcalls.Waitpid.call(scratch, pid, status, options);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long wait4(Scratch scratch, int pid, MemorySegment status, int options, MemorySegment usage) {
+        long result;
+        do {
+            result = Downcalls.Wait4.call(scratch, pid, status, options, usage);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long waitid(Scratch scratch, int type, int id, MemorySegment info, int options) {
+        long result;
+        do {
+            result = Downcalls.Waitid.call(scratch, type, id, info, options);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long waitid(Scratch scratch, int type, int id, MemorySegment info, int options, MemorySegment usage) {
+        long result;
+        do {
+            result = Downcalls.Waitid_2.call(scratch, type, id, info, options, usage);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long getpid(Scratch scratch) {
+        return Downcalls.Getpid.call(scratch);
+    }
+
+    public long getppid(Scratch scratch) {
+        return Downcalls.Getppid.call(scratch);
+    }
+
+    public long gettid(Scratch scratch) {
+        return Downcalls.Gettid.call(scratch);
+    }
+
+    public long getpgid(Scratch scratch, int pid) {
+        long result;
+        do {
+            result = Downcalls.Getpgid.call(scratch, pid);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long setpgid(Scratch scratch, int pid, int pgid) {
+        long result;
+        do {
+            result = Downcalls.Setpgid.call(scratch, pid, pgid);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long getpgrp(Scratch scratch) {
+        return Downcalls.Getpgrp.call(scratch);
+    }
+
+    public long getsid(Scratch scratch, int pid) {
+        long result;
+        do {
+            result = Downcalls.Getsid.call(scratch, pid);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long setsid(Scratch scratch) {
+        long result;
+        do {
+            result = Downcalls.Setsid.call(scratch);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long getrlimit(Scratch scratch, int resource, MemorySegment limit) {
+        long result;
+        do {
+            result = Downcalls.Getrlimit.call(scratch, resource, limit);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long setrlimit(Scratch scratch, int resource, MemorySegment limit) {
+        long result;
+        do {
+            result = Downcalls.Setrlimit.call(scratch, resource, limit);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long prlimit(Scratch scratch, int pid, int resource, MemorySegment limit, MemorySegment old) {
+        long result;
+        do {
+            result = Downcalls.Prlimit.call(scratch, pid, resource, limit, old);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long getrusage(Scratch scratch, int who, MemorySegment usage) {
+        long result;
+        do {
+            result = Downcalls.Getrusage.call(scratch, who, usage);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long times(Scratch scratch, MemorySegment buf) {
+        long result;
+        do {
+            result = Downcalls.Times.call(scratch, buf);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long getpriority(Scratch scratch, int which, int who, MemorySegment out) {
+        long result;
+        do {
+            result = Downcalls.Getpriority.call(scratch, which, who, out);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long setpriority(Scratch scratch, int which, int who, int priority) {
+        long result;
+        do {
+            result = Downcalls.Setpriority.call(scratch, which, who, priority);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long schedGetaffinity(Scratch scratch, int tid, long size, MemorySegment set) {
+        long result;
+        do {
+            result = Downcalls.SchedGetaffinity.call(scratch, tid, size, set);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long schedSetaffinity(Scratch scratch, int tid, long size, MemorySegment set) {
+        long result;
+        do {
+            result = Downcalls.SchedSetaffinity.call(scratch, tid, size, set);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long schedGetcpu(Scratch scratch) {
+        long result;
+        do {
+            result = Downcalls.SchedGetcpu.call(scratch);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long schedYield(Scratch scratch) {
+        long result;
+        do {
+            result = Downcalls.SchedYield.call(scratch);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long getenv(Scratch scratch, MemorySegment name) {
+        return Downcalls.Getenv.call(scratch, name);
+    }
+
+    public long setenv(Scratch scratch, MemorySegment name, MemorySegment value, int overwrite) {
+        long result;
+        do {
+            result = Downcalls.Setenv.call(scratch, name, value, overwrite);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long unsetenv(Scratch scratch, MemorySegment name) {
+        long result;
+        do {
+            result = Downcalls.Unsetenv.call(scratch, name);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long dlsym(Scratch scratch, MemorySegment handle, MemorySegment name) {
+        return Downcalls.Dlsym.call(scratch, handle, name);
+    }
+
+    public long kill(Scratch scratch, int pid, int signal) {
+        long result;
+        do {
+            result = Downcalls.Kill.call(scratch, pid, signal);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long killpg(Scratch scratch, int group, int signal) {
+        long result;
+        do {
+            result = Downcalls.Killpg.call(scratch, group, signal);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long raise(Scratch scratch, int signal) {
+        long result;
+        do {
+            result = Downcalls.Raise.call(scratch, signal);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long rtSigqueueinfo(Scratch scratch, int pid, int signal, MemorySegment info) {
+        long result;
+        do {
+            result = Downcalls.RtSigqueueinfo.call(scratch, pid, signal, info);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long sigaction(Scratch scratch, int signal, MemorySegment action, MemorySegment old) {
+        long result;
+        do {
+            result = Downcalls.Sigaction.call(scratch, signal, action, old);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long sigprocmask(Scratch scratch, int how, MemorySegment set, MemorySegment old) {
+        long result;
+        do {
+            result = Downcalls.Sigprocmask.call(scratch, how, set, old);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long sigpending(Scratch scratch, MemorySegment set) {
+        long result;
+        do {
+            result = Downcalls.Sigpending.call(scratch, set);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long sigtimedwait(Scratch scratch, MemorySegment set, MemorySegment info, MemorySegment timeout) {
+        return Downcalls.Sigtimedwait.call(scratch, set, info, timeout);
+    }
+
+    public long sigaltstack(Scratch scratch, MemorySegment stack, MemorySegment old) {
+        long result;
+        do {
+            result = Downcalls.Sigaltstack.call(scratch, stack, old);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long signalfd(Scratch scratch, int fd, MemorySegment set, int flags) {
+        long result;
+        do {
+            result = Downcalls.Signalfd.call(scratch, fd, set, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long libcCurrentSigrtmin(Scratch scratch) {
+        return Downcalls.LibcCurrentSigrtmin.call(scratch);
+    }
+
     public long socket(Scratch scratch, int domain, int type, int protocol) {
         long result;
         do {
@@ -1334,6 +1890,154 @@ public abstract class LibcBackend {
 
     public long syscall(Scratch scratch, long number, MemorySegment a, MemorySegment b, MemorySegment c, MemorySegment d, MemorySegment e, MemorySegment f) {
         return Downcalls.Syscall_2.call(scratch, number, a, b, c, d, e, f);
+    }
+
+    public long sysconf(Scratch scratch, int name, MemorySegment out) {
+        long result;
+        do {
+            result = Downcalls.Sysconf.call(scratch, name, out);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long gethostname(Scratch scratch, MemorySegment name, long size) {
+        long result;
+        do {
+            result = Downcalls.Gethostname.call(scratch, name, size);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long getrandom(Scratch scratch, MemorySegment buf, long size, int flags) {
+        long result;
+        do {
+            result = Downcalls.Getrandom.call(scratch, buf, size, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long dlIteratePhdr(Scratch scratch, MemorySegment callback, MemorySegment data) {
+        return Downcalls.DlIteratePhdr.call(scratch, callback, data);
+    }
+
+    public long isatty(Scratch scratch, int fd) {
+        long result;
+        do {
+            result = Downcalls.Isatty.call(scratch, fd);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long ttynameR(Scratch scratch, int fd, MemorySegment buf, long size) {
+        long result;
+        do {
+            result = Downcalls.TtynameR.call(scratch, fd, buf, size);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long tcgetattr(Scratch scratch, int fd, MemorySegment settings) {
+        long result;
+        do {
+            result = Downcalls.Tcgetattr.call(scratch, fd, settings);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long tcsetattr(Scratch scratch, int fd, int when, MemorySegment settings) {
+        long result;
+        do {
+            result = Downcalls.Tcsetattr.call(scratch, fd, when, settings);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long tcgetpgrp(Scratch scratch, int fd) {
+        long result;
+        do {
+            result = Downcalls.Tcgetpgrp.call(scratch, fd);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long tcsetpgrp(Scratch scratch, int fd, int group) {
+        long result;
+        do {
+            result = Downcalls.Tcsetpgrp.call(scratch, fd, group);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long tcgetsid(Scratch scratch, int fd) {
+        long result;
+        do {
+            result = Downcalls.Tcgetsid.call(scratch, fd);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long tcdrain(Scratch scratch, int fd) {
+        long result;
+        do {
+            result = Downcalls.Tcdrain.call(scratch, fd);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long tcflow(Scratch scratch, int fd, int action) {
+        long result;
+        do {
+            result = Downcalls.Tcflow.call(scratch, fd, action);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long tcflush(Scratch scratch, int fd, int queue) {
+        long result;
+        do {
+            result = Downcalls.Tcflush.call(scratch, fd, queue);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long tcsendbreak(Scratch scratch, int fd, int duration) {
+        long result;
+        do {
+            result = Downcalls.Tcsendbreak.call(scratch, fd, duration);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long posixOpenpt(Scratch scratch, int flags) {
+        long result;
+        do {
+            result = Downcalls.PosixOpenpt.call(scratch, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long grantpt(Scratch scratch, int fd) {
+        long result;
+        do {
+            result = Downcalls.Grantpt.call(scratch, fd);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long unlockpt(Scratch scratch, int fd) {
+        long result;
+        do {
+            result = Downcalls.Unlockpt.call(scratch, fd);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long ptsnameR(Scratch scratch, int fd, MemorySegment buf, long size) {
+        long result;
+        do {
+            result = Downcalls.PtsnameR.call(scratch, fd, buf, size);
+        } while (result == -Errnos.EINTR);
+        return result;
     }
 
     public long clockGettime(Scratch scratch, int clock, MemorySegment time) {

@@ -477,6 +477,20 @@ public final class Libc {
         }
     }
 
+    /** Calls {@code int seteuid(uid_t euid)}. */
+    public static long seteuid(int euid) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Seteuid.call(scratch, euid);
+        }
+    }
+
+    /** Calls {@code int setgid(gid_t gid)}. */
+    public static long setgid(int gid) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Setgid.call(scratch, gid);
+        }
+    }
+
     /** Calls {@code int setegid(gid_t egid)}. */
     public static long setegid(int egid) {
         try (Scratch scratch = Scratch.open()) {
@@ -484,10 +498,136 @@ public final class Libc {
         }
     }
 
+    /** Calls {@code int setreuid(uid_t ruid, uid_t euid)}. */
+    public static long setreuid(int ruid, int euid) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Setreuid.call(scratch, ruid, euid);
+        }
+    }
+
+    /** Calls {@code int setregid(gid_t rgid, gid_t egid)}. */
+    public static long setregid(int rgid, int egid) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Setregid.call(scratch, rgid, egid);
+        }
+    }
+
+    /** Calls {@code int getresuid(uid_t *ruid, uid_t *euid, uid_t *suid)}. */
+    public static long getresuid(MemorySegment ruid, MemorySegment euid, MemorySegment suid) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Getresuid.call(scratch, ruid, euid, suid);
+        }
+    }
+
+    /** Calls {@code int getresgid(gid_t *rgid, gid_t *egid, gid_t *sgid)}. */
+    public static long getresgid(MemorySegment rgid, MemorySegment egid, MemorySegment sgid) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Getresgid.call(scratch, rgid, egid, sgid);
+        }
+    }
+
+    /** Calls {@code int setresuid(uid_t ruid, uid_t euid, uid_t suid)}. */
+    public static long setresuid(int ruid, int euid, int suid) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Setresuid.call(scratch, ruid, euid, suid);
+        }
+    }
+
+    /** Calls {@code int setresgid(gid_t rgid, gid_t egid, gid_t sgid)}. */
+    public static long setresgid(int rgid, int egid, int sgid) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Setresgid.call(scratch, rgid, egid, sgid);
+        }
+    }
+
+    /** Calls {@code int getgroups(int size, gid_t *list)}. */
+    public static long getgroups(int size, MemorySegment list) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Getgroups.call(scratch, size, list);
+        }
+    }
+
     /** Calls {@code int setgroups(size_t size, const gid_t *list)}. */
     public static long setgroups(long size, MemorySegment list) {
         try (Scratch scratch = Scratch.open()) {
             return Downcalls.Setgroups.call(scratch, size, list);
+        }
+    }
+
+    /** Calls {@code int getpwnam_r(const char *name, struct passwd *entry, char *buf, size_t size, struct passwd **found)}. */
+    public static long getpwnamR(MemorySegment name, MemorySegment entry, MemorySegment buf, long size, MemorySegment found) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.GetpwnamR.call(scratch, name, entry, buf, size, found);
+        }
+    }
+
+    /** Calls {@code int getpwuid_r(uid_t uid, struct passwd *entry, char *buf, size_t size, struct passwd **found)}. */
+    public static long getpwuidR(int uid, MemorySegment entry, MemorySegment buf, long size, MemorySegment found) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.GetpwuidR.call(scratch, uid, entry, buf, size, found);
+        }
+    }
+
+    /** Calls {@code int getgrnam_r(const char *name, struct group *entry, char *buf, size_t size, struct group **found)}. */
+    public static long getgrnamR(MemorySegment name, MemorySegment entry, MemorySegment buf, long size, MemorySegment found) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.GetgrnamR.call(scratch, name, entry, buf, size, found);
+        }
+    }
+
+    /** Calls {@code int getgrgid_r(gid_t gid, struct group *entry, char *buf, size_t size, struct group **found)}. */
+    public static long getgrgidR(int gid, MemorySegment entry, MemorySegment buf, long size, MemorySegment found) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.GetgrgidR.call(scratch, gid, entry, buf, size, found);
+        }
+    }
+
+    /** Calls {@code int getpwent_r(struct passwd *entry, char *buf, size_t size, struct passwd **found)}. */
+    public static long getpwentR(MemorySegment entry, MemorySegment buf, long size, MemorySegment found) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.GetpwentR.call(scratch, entry, buf, size, found);
+        }
+    }
+
+    /** Calls {@code int getgrent_r(struct group *entry, char *buf, size_t size, struct group **found)}. */
+    public static long getgrentR(MemorySegment entry, MemorySegment buf, long size, MemorySegment found) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.GetgrentR.call(scratch, entry, buf, size, found);
+        }
+    }
+
+    /** Calls {@code void setpwent(void)}. */
+    public static long setpwent() {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Setpwent.call(scratch);
+        }
+    }
+
+    /** Calls {@code void endpwent(void)}. */
+    public static long endpwent() {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Endpwent.call(scratch);
+        }
+    }
+
+    /** Calls {@code void setgrent(void)}. */
+    public static long setgrent() {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Setgrent.call(scratch);
+        }
+    }
+
+    /** Calls {@code void endgrent(void)}. */
+    public static long endgrent() {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Endgrent.call(scratch);
+        }
+    }
+
+    /** Calls {@code int getlogin_r(char *buf, size_t size)}. */
+    public static long getloginR(MemorySegment buf, long size) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.GetloginR.call(scratch, buf, size);
         }
     }
 
@@ -883,6 +1023,41 @@ public final class Libc {
         }
     }
 
+    /** Calls {@code int prctl(int option, ...)}. */
+    public static long prctl(int option, long a, long b, long c, long d) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Prctl.call(scratch, option, a, b, c, d);
+        }
+    }
+
+    /** Calls {@code ssize_t process_vm_readv(pid_t pid, const struct iovec *local, unsigned long count, const struct iovec *remote, unsigned long remotecount, unsigned long flags)}. */
+    public static long processVmReadv(int pid, MemorySegment local, long count, MemorySegment remote, long remotecount, long flags) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.ProcessVmReadv.call(scratch, pid, local, count, remote, remotecount, flags);
+        }
+    }
+
+    /** Calls {@code ssize_t process_vm_writev(pid_t pid, const struct iovec *local, unsigned long count, const struct iovec *remote, unsigned long remotecount, unsigned long flags)}. */
+    public static long processVmWritev(int pid, MemorySegment local, long count, MemorySegment remote, long remotecount, long flags) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.ProcessVmWritev.call(scratch, pid, local, count, remote, remotecount, flags);
+        }
+    }
+
+    /** Calls {@code unsigned long getauxval(unsigned long type)}. Returns 0 and stores the value, which may be -1, in {@code out} as a {@code long}. */
+    public static long getauxval(long type, MemorySegment out) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Getauxval.call(scratch, type, out);
+        }
+    }
+
+    /** Calls {@code int sysinfo(struct sysinfo *info)}. */
+    public static long sysinfo(MemorySegment info) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Sysinfo.call(scratch, info);
+        }
+    }
+
     /** Calls {@code void *aligned_alloc(size_t alignment, size_t size)}. Returns the address. */
     public static long alignedAlloc(long alignment, long size) {
         try (Scratch scratch = Scratch.open()) {
@@ -1058,6 +1233,279 @@ public final class Libc {
         }
     }
 
+    /** Calls {@code int execve(const char *path, char *const *argv, char *const *envp)}. */
+    public static long execve(MemorySegment path, MemorySegment argv, MemorySegment envp) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Execve.call(scratch, path, argv, envp);
+        }
+    }
+
+    /** Calls {@code int execvpe(const char *file, char *const *argv, char *const *envp)}. */
+    public static long execvpe(MemorySegment file, MemorySegment argv, MemorySegment envp) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Execvpe.call(scratch, file, argv, envp);
+        }
+    }
+
+    /** Calls {@code int execveat(int dirfd, const char *path, char *const *argv, char *const *envp, int flags)}. */
+    public static long execveat(int dirfd, MemorySegment path, MemorySegment argv, MemorySegment envp, int flags) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Execveat.call(scratch, dirfd, path, argv, envp, flags);
+        }
+    }
+
+    /** Calls {@code void _exit(int status)}. */
+    public static long exit(int status) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Exit.call(scratch, status);
+        }
+    }
+
+    /** Calls {@code void abort(void)}. */
+    public static long abort() {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Abort.call(scratch);
+        }
+    }
+
+    /** Calls {@code pid_t waitpid(pid_t pid, int *status, int options)}. */
+    public static long waitpid(int pid, MemorySegment status, int options) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Waitpid.call(scratch, pid, status, options);
+        }
+    }
+
+    /** Calls {@code pid_t wait4(pid_t pid, int *status, int options, struct rusage *usage)}. */
+    public static long wait4(int pid, MemorySegment status, int options, MemorySegment usage) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Wait4.call(scratch, pid, status, options, usage);
+        }
+    }
+
+    /** Calls {@code int waitid(idtype_t type, id_t id, siginfo_t *info, int options)}. */
+    public static long waitid(int type, int id, MemorySegment info, int options) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Waitid.call(scratch, type, id, info, options);
+        }
+    }
+
+    /** Calls {@code pid_t getpid(void)}. */
+    public static long getpid() {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Getpid.call(scratch);
+        }
+    }
+
+    /** Calls {@code pid_t getppid(void)}. */
+    public static long getppid() {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Getppid.call(scratch);
+        }
+    }
+
+    /** Calls {@code pid_t gettid(void)}. */
+    public static long gettid() {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Gettid.call(scratch);
+        }
+    }
+
+    /** Calls {@code pid_t getpgid(pid_t pid)}. */
+    public static long getpgid(int pid) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Getpgid.call(scratch, pid);
+        }
+    }
+
+    /** Calls {@code int setpgid(pid_t pid, pid_t pgid)}. */
+    public static long setpgid(int pid, int pgid) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Setpgid.call(scratch, pid, pgid);
+        }
+    }
+
+    /** Calls {@code pid_t getpgrp(void)}. */
+    public static long getpgrp() {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Getpgrp.call(scratch);
+        }
+    }
+
+    /** Calls {@code pid_t getsid(pid_t pid)}. */
+    public static long getsid(int pid) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Getsid.call(scratch, pid);
+        }
+    }
+
+    /** Calls {@code pid_t setsid(void)}. */
+    public static long setsid() {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Setsid.call(scratch);
+        }
+    }
+
+    /** Calls {@code int getrlimit(unsigned resource, struct rlimit *limit)}. */
+    public static long getrlimit(int resource, MemorySegment limit) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Getrlimit.call(scratch, resource, limit);
+        }
+    }
+
+    /** Calls {@code int setrlimit(unsigned resource, const struct rlimit *limit)}. */
+    public static long setrlimit(int resource, MemorySegment limit) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Setrlimit.call(scratch, resource, limit);
+        }
+    }
+
+    /** Calls {@code int prlimit(pid_t pid, unsigned resource, const struct rlimit *limit, struct rlimit *old)}. */
+    public static long prlimit(int pid, int resource, MemorySegment limit, MemorySegment old) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Prlimit.call(scratch, pid, resource, limit, old);
+        }
+    }
+
+    /** Calls {@code int getrusage(int who, struct rusage *usage)}. */
+    public static long getrusage(int who, MemorySegment usage) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Getrusage.call(scratch, who, usage);
+        }
+    }
+
+    /** Calls {@code clock_t times(struct tms *buf)}. */
+    public static long times(MemorySegment buf) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Times.call(scratch, buf);
+        }
+    }
+
+    /** Calls {@code int getpriority(unsigned which, id_t who)}. Returns 0 and stores the value, which may be -1, in {@code out} as a {@code long}. */
+    public static long getpriority(int which, int who, MemorySegment out) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Getpriority.call(scratch, which, who, out);
+        }
+    }
+
+    /** Calls {@code int setpriority(unsigned which, id_t who, int priority)}. */
+    public static long setpriority(int which, int who, int priority) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Setpriority.call(scratch, which, who, priority);
+        }
+    }
+
+    /** Calls {@code int sched_getaffinity(pid_t tid, size_t size, cpu_set_t *set)}. */
+    public static long schedGetaffinity(int tid, long size, MemorySegment set) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.SchedGetaffinity.call(scratch, tid, size, set);
+        }
+    }
+
+    /** Calls {@code int sched_setaffinity(pid_t tid, size_t size, const cpu_set_t *set)}. */
+    public static long schedSetaffinity(int tid, long size, MemorySegment set) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.SchedSetaffinity.call(scratch, tid, size, set);
+        }
+    }
+
+    /** Calls {@code int sched_getcpu(void)}. */
+    public static long schedGetcpu() {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.SchedGetcpu.call(scratch);
+        }
+    }
+
+    /** Calls {@code int sched_yield(void)}. */
+    public static long schedYield() {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.SchedYield.call(scratch);
+        }
+    }
+
+    /** Calls {@code char *getenv(const char *name)}. Returns the address. */
+    public static long getenv(MemorySegment name) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Getenv.call(scratch, name);
+        }
+    }
+
+    /** Calls {@code int setenv(const char *name, const char *value, int overwrite)}. */
+    public static long setenv(MemorySegment name, MemorySegment value, int overwrite) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Setenv.call(scratch, name, value, overwrite);
+        }
+    }
+
+    /** Calls {@code int unsetenv(const char *name)}. */
+    public static long unsetenv(MemorySegment name) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Unsetenv.call(scratch, name);
+        }
+    }
+
+    /** Calls {@code int kill(pid_t pid, int signal)}. */
+    public static long kill(int pid, int signal) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Kill.call(scratch, pid, signal);
+        }
+    }
+
+    /** Calls {@code int killpg(pid_t group, int signal)}. */
+    public static long killpg(int group, int signal) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Killpg.call(scratch, group, signal);
+        }
+    }
+
+    /** Calls {@code int raise(int signal)}. */
+    public static long raise(int signal) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Raise.call(scratch, signal);
+        }
+    }
+
+    /** Calls {@code int sigaction(int signal, const struct sigaction *action, struct sigaction *old)}. */
+    public static long sigaction(int signal, MemorySegment action, MemorySegment old) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Sigaction.call(scratch, signal, action, old);
+        }
+    }
+
+    /** Calls {@code int sigprocmask(int how, const sigset_t *set, sigset_t *old)}. */
+    public static long sigprocmask(int how, MemorySegment set, MemorySegment old) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Sigprocmask.call(scratch, how, set, old);
+        }
+    }
+
+    /** Calls {@code int sigpending(sigset_t *set)}. */
+    public static long sigpending(MemorySegment set) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Sigpending.call(scratch, set);
+        }
+    }
+
+    /** Calls {@code int sigtimedwait(const sigset_t *set, siginfo_t *info, const struct timespec *timeout)}. */
+    public static long sigtimedwait(MemorySegment set, MemorySegment info, MemorySegment timeout) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Sigtimedwait.call(scratch, set, info, timeout);
+        }
+    }
+
+    /** Calls {@code int sigaltstack(const stack_t *stack, stack_t *old)}. */
+    public static long sigaltstack(MemorySegment stack, MemorySegment old) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Sigaltstack.call(scratch, stack, old);
+        }
+    }
+
+    /** Calls {@code int signalfd(int fd, const sigset_t *set, int flags)}. */
+    public static long signalfd(int fd, MemorySegment set, int flags) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Signalfd.call(scratch, fd, set, flags);
+        }
+    }
+
     /** Calls {@code int socket(int domain, int type, int protocol)}. */
     public static long socket(int domain, int type, int protocol) {
         try (Scratch scratch = Scratch.open()) {
@@ -1223,6 +1671,139 @@ public final class Libc {
     public static long syscall(long number, MemorySegment a, MemorySegment b, MemorySegment c, MemorySegment d, MemorySegment e, MemorySegment f) {
         try (Scratch scratch = Scratch.open()) {
             return Downcalls.Syscall_2.call(scratch, number, a, b, c, d, e, f);
+        }
+    }
+
+    /** Calls {@code long sysconf(int name)}. Returns 0 and stores the value, which may be -1, in {@code out} as a {@code long}. */
+    public static long sysconf(int name, MemorySegment out) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Sysconf.call(scratch, name, out);
+        }
+    }
+
+    /** Calls {@code int gethostname(char *name, size_t size)}. */
+    public static long gethostname(MemorySegment name, long size) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Gethostname.call(scratch, name, size);
+        }
+    }
+
+    /** Calls {@code ssize_t getrandom(void *buf, size_t size, unsigned flags)}. */
+    public static long getrandom(MemorySegment buf, long size, int flags) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Getrandom.call(scratch, buf, size, flags);
+        }
+    }
+
+    /** Calls {@code int dl_iterate_phdr(dl_phdr_callback callback, void *data)}. */
+    public static long dlIteratePhdr(MemorySegment callback, MemorySegment data) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.DlIteratePhdr.call(scratch, callback, data);
+        }
+    }
+
+    /** Calls {@code int isatty(int fd)}. */
+    public static long isatty(int fd) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Isatty.call(scratch, fd);
+        }
+    }
+
+    /** Calls {@code int ttyname_r(int fd, char *buf, size_t size)}. */
+    public static long ttynameR(int fd, MemorySegment buf, long size) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.TtynameR.call(scratch, fd, buf, size);
+        }
+    }
+
+    /** Calls {@code int tcgetattr(int fd, struct termios *settings)}. */
+    public static long tcgetattr(int fd, MemorySegment settings) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Tcgetattr.call(scratch, fd, settings);
+        }
+    }
+
+    /** Calls {@code int tcsetattr(int fd, int when, const struct termios *settings)}. */
+    public static long tcsetattr(int fd, int when, MemorySegment settings) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Tcsetattr.call(scratch, fd, when, settings);
+        }
+    }
+
+    /** Calls {@code pid_t tcgetpgrp(int fd)}. */
+    public static long tcgetpgrp(int fd) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Tcgetpgrp.call(scratch, fd);
+        }
+    }
+
+    /** Calls {@code int tcsetpgrp(int fd, pid_t group)}. */
+    public static long tcsetpgrp(int fd, int group) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Tcsetpgrp.call(scratch, fd, group);
+        }
+    }
+
+    /** Calls {@code pid_t tcgetsid(int fd)}. */
+    public static long tcgetsid(int fd) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Tcgetsid.call(scratch, fd);
+        }
+    }
+
+    /** Calls {@code int tcdrain(int fd)}. */
+    public static long tcdrain(int fd) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Tcdrain.call(scratch, fd);
+        }
+    }
+
+    /** Calls {@code int tcflow(int fd, int action)}. */
+    public static long tcflow(int fd, int action) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Tcflow.call(scratch, fd, action);
+        }
+    }
+
+    /** Calls {@code int tcflush(int fd, int queue)}. */
+    public static long tcflush(int fd, int queue) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Tcflush.call(scratch, fd, queue);
+        }
+    }
+
+    /** Calls {@code int tcsendbreak(int fd, int duration)}. */
+    public static long tcsendbreak(int fd, int duration) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Tcsendbreak.call(scratch, fd, duration);
+        }
+    }
+
+    /** Calls {@code int posix_openpt(int flags)}. */
+    public static long posixOpenpt(int flags) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.PosixOpenpt.call(scratch, flags);
+        }
+    }
+
+    /** Calls {@code int grantpt(int fd)}. */
+    public static long grantpt(int fd) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Grantpt.call(scratch, fd);
+        }
+    }
+
+    /** Calls {@code int unlockpt(int fd)}. */
+    public static long unlockpt(int fd) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Unlockpt.call(scratch, fd);
+        }
+    }
+
+    /** Calls {@code int ptsname_r(int fd, char *buf, size_t size)}. */
+    public static long ptsnameR(int fd, MemorySegment buf, long size) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.PtsnameR.call(scratch, fd, buf, size);
         }
     }
 
