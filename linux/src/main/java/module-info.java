@@ -12,5 +12,7 @@ module dev.ferrule.linux {
     exports dev.ferrule.linux.io;
     exports dev.ferrule.linux.mem;
     exports dev.ferrule.linux.net;
+    exports dev.ferrule.linux.process;
     exports dev.ferrule.linux.raw;
+    exports dev.ferrule.linux.system;
 }

@@ -1,8 +1,8 @@
 import org.jspecify.annotations.NullMarked;
 
 /**
- * The portable API: files, descriptors, memory, sockets, clocks, errors and the raw calls under
- * them.
+ * The portable API: files, descriptors, memory, sockets, clocks, processes, signals, terminals,
+ * errors and the raw calls under them.
  *
  * <p>This is the only module of Ferrule that calls restricted methods. Run with {@code
  * --enable-native-access=dev.ferrule.posix}, or {@code ALL-UNNAMED} on the class path.
@@ -20,7 +20,11 @@ module dev.ferrule.posix {
     exports dev.ferrule.posix.mem;
     exports dev.ferrule.posix.net;
     exports dev.ferrule.posix.poll;
+    exports dev.ferrule.posix.process;
     exports dev.ferrule.posix.raw;
+    exports dev.ferrule.posix.signal;
+    exports dev.ferrule.posix.system;
+    exports dev.ferrule.posix.term;
     exports dev.ferrule.posix.time;
     exports dev.ferrule.posix.internal to
             dev.ferrule.linux,

@@ -1,5 +1,48 @@
 package dev.ferrule.posix;
 
+import static dev.ferrule.generated.Errnos.EACCES;
+import static dev.ferrule.generated.Errnos.EADDRINUSE;
+import static dev.ferrule.generated.Errnos.EADDRNOTAVAIL;
+import static dev.ferrule.generated.Errnos.EAFNOSUPPORT;
+import static dev.ferrule.generated.Errnos.EAGAIN;
+import static dev.ferrule.generated.Errnos.EALREADY;
+import static dev.ferrule.generated.Errnos.EBADF;
+import static dev.ferrule.generated.Errnos.ECANCELED;
+import static dev.ferrule.generated.Errnos.ECONNABORTED;
+import static dev.ferrule.generated.Errnos.ECONNREFUSED;
+import static dev.ferrule.generated.Errnos.ECONNRESET;
+import static dev.ferrule.generated.Errnos.EDQUOT;
+import static dev.ferrule.generated.Errnos.EEXIST;
+import static dev.ferrule.generated.Errnos.EFBIG;
+import static dev.ferrule.generated.Errnos.EHOSTUNREACH;
+import static dev.ferrule.generated.Errnos.EINPROGRESS;
+import static dev.ferrule.generated.Errnos.EINVAL;
+import static dev.ferrule.generated.Errnos.EIO;
+import static dev.ferrule.generated.Errnos.EISDIR;
+import static dev.ferrule.generated.Errnos.ELOOP;
+import static dev.ferrule.generated.Errnos.EMFILE;
+import static dev.ferrule.generated.Errnos.EMSGSIZE;
+import static dev.ferrule.generated.Errnos.ENAMETOOLONG;
+import static dev.ferrule.generated.Errnos.ENETUNREACH;
+import static dev.ferrule.generated.Errnos.ENFILE;
+import static dev.ferrule.generated.Errnos.ENOBUFS;
+import static dev.ferrule.generated.Errnos.ENOENT;
+import static dev.ferrule.generated.Errnos.ENOMEM;
+import static dev.ferrule.generated.Errnos.ENOSPC;
+import static dev.ferrule.generated.Errnos.ENOSYS;
+import static dev.ferrule.generated.Errnos.ENOTCONN;
+import static dev.ferrule.generated.Errnos.ENOTDIR;
+import static dev.ferrule.generated.Errnos.ENOTEMPTY;
+import static dev.ferrule.generated.Errnos.ENOTTY;
+import static dev.ferrule.generated.Errnos.EOPNOTSUPP;
+import static dev.ferrule.generated.Errnos.EPERM;
+import static dev.ferrule.generated.Errnos.EPIPE;
+import static dev.ferrule.generated.Errnos.EROFS;
+import static dev.ferrule.generated.Errnos.ESPIPE;
+import static dev.ferrule.generated.Errnos.ESRCH;
+import static dev.ferrule.generated.Errnos.ETIMEDOUT;
+import static dev.ferrule.generated.Errnos.EXDEV;
+
 import dev.ferrule.posix.internal.Platform;
 import java.io.IOException;
 import java.util.Objects;
@@ -80,6 +123,8 @@ public class ErrnoException extends IOException {
             case ECONNABORTED -> new ConnectionAborted(call, code, path, secondPath);
             case ENOTCONN -> new SocketNotConnected(call, code, path, secondPath);
             case EMSGSIZE -> new MessageTooBig(call, code, path, secondPath);
+            case ESRCH -> new ProcessNotFound(call, code, path, secondPath);
+            case ENOTTY -> new NotATerminal(call, code, path, secondPath);
             case EAGAIN, EINPROGRESS, EALREADY -> new WouldBlock(call, code, path, secondPath);
             case EPIPE -> new BrokenPipe(call, code, path, secondPath);
             case ECONNREFUSED -> new ConnectionRefused(call, code, path, secondPath);
@@ -462,6 +507,26 @@ public class ErrnoException extends IOException {
         private static final long serialVersionUID = 1;
 
         private MessageTooBig(
+                String call, int code, @Nullable String path, @Nullable String secondPath) {
+            super(call, code, path, secondPath);
+        }
+    }
+
+    /** {@code ESRCH}: there is no such process. */
+    public static final class ProcessNotFound extends ErrnoException {
+        private static final long serialVersionUID = 1;
+
+        private ProcessNotFound(
+                String call, int code, @Nullable String path, @Nullable String secondPath) {
+            super(call, code, path, secondPath);
+        }
+    }
+
+    /** {@code ENOTTY}: the descriptor is no terminal, or doesn't know the request. */
+    public static final class NotATerminal extends ErrnoException {
+        private static final long serialVersionUID = 1;
+
+        private NotATerminal(
                 String call, int code, @Nullable String path, @Nullable String secondPath) {
             super(call, code, path, secondPath);
         }

@@ -4,6 +4,8 @@ import dev.ferrule.posix.Errno;
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.io.Fd;
 import java.lang.foreign.MemorySegment;
+import java.util.List;
+import java.util.NavigableMap;
 
 /**
  * The seam between the typed API and a platform. The typed API calls nothing else.
@@ -37,4 +39,11 @@ public abstract class Backend extends LibcBackend {
             int fd,
             MemorySegment memory,
             long count);
+
+    /** Starts a child that has just the given descriptors. */
+    public abstract SpawnPlan.Started spawn(SpawnPlan plan, NavigableMap<Integer, Fd> descriptors)
+            throws ErrnoException;
+
+    /** Returns the threads of a process, if the system gives each a priority of its own. */
+    public abstract List<Integer> threadsOf(int pid) throws ErrnoException;
 }

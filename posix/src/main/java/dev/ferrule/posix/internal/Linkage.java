@@ -94,4 +94,10 @@ final class Linkage {
     static boolean isUnconfirmed(int errno, int previous) {
         return errno != 0 && errno != previous;
     }
+
+    /** Returns a handle that takes the address of the code first. */
+    @SuppressWarnings("restricted")
+    static MethodHandle unbound(FunctionDescriptor descriptor) {
+        return Linker.nativeLinker().downcallHandle(descriptor);
+    }
 }

@@ -11,11 +11,16 @@ import dev.ferrule.generated.IovecStruct;
 import dev.ferrule.generated.LinuxFsConstants;
 import dev.ferrule.generated.StatStruct;
 import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.fs.Dir;
+import dev.ferrule.posix.fs.DirEntry;
 import dev.ferrule.posix.fs.FileType;
 import dev.ferrule.posix.fs.Fs;
 import dev.ferrule.posix.io.Fd;
 import dev.ferrule.posix.io.OpenFlags;
 import java.lang.foreign.MemorySegment;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.NavigableMap;
 
 /** Linux, with glibc or musl. */
 final class LinuxBackend extends Backend {
@@ -85,5 +90,22 @@ final class LinuxBackend extends Backend {
                         ? preadv2(scratch, fd, struct, 1, -1, 0, LinuxFsConstants.RWF_NOWAIT)
                         : pwritev2(scratch, fd, struct, 1, -1, 0, LinuxFsConstants.RWF_NOWAIT);
         return result == -ENOSYS ? -EOPNOTSUPP : result;
+    }
+
+    @Override
+    public SpawnPlan.Started spawn(SpawnPlan plan, NavigableMap<Integer, Fd> descriptors)
+            throws ErrnoException {
+        return LinuxSpawner.spawn(plan, descriptors);
+    }
+
+    @Override
+    public List<Integer> threadsOf(int pid) throws ErrnoException {
+        List<Integer> threads = new ArrayList<>();
+        try (Dir tasks = Fs.opendir("/proc/" + pid + "/task")) {
+            for (DirEntry task = tasks.readdir(); task != null; task = tasks.readdir()) {
+                threads.add(Integer.valueOf(task.name()));
+            }
+        }
+        return threads;
     }
 }

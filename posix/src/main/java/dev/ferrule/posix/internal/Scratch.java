@@ -148,7 +148,7 @@ public final class Scratch implements AutoCloseable {
     }
 
     /** Returns a {@code timespec}: the same memory each time. */
-    MemorySegment timeout(long nanos) {
+    public MemorySegment timeout(long nanos) {
         TimespecStruct.tv_sec(timeout, 0, nanos / 1_000_000_000);
         TimespecStruct.tv_nsec(timeout, 0, nanos % 1_000_000_000);
         return timeout;
@@ -264,7 +264,7 @@ public final class Scratch implements AutoCloseable {
      * Has the next vectored downcall keep the segment alive, by passing it as a surplus argument.
      * Returns false if there is no room left for its scope.
      */
-    boolean tryPin(MemorySegment segment) {
+    public boolean tryPin(MemorySegment segment) {
         for (int i = 0; i < segments.size(); i++) {
             if (segments.get(i).scope().equals(segment.scope())) {
                 return true;

@@ -19,6 +19,7 @@ public final class Jvm {
                 " ",
                 JAVA,
                 "--enable-native-access=ALL-UNNAMED",
+                Shell.quote("-Dferrule.root=" + ROOT),
                 String.join(" ", options),
                 "-cp",
                 Shell.quote(System.getProperty("java.class.path")),

@@ -1,0 +1,155 @@
+package dev.ferrule.posix.internal;
+
+import static dev.ferrule.generated.CodeLayout.ROW_ARGUMENTS;
+import static dev.ferrule.generated.CodeLayout.ROW_INDIRECT;
+import static dev.ferrule.generated.CodeLayout.ROW_NUMBER;
+import static dev.ferrule.generated.CodeLayout.ROW_RESULT;
+import static dev.ferrule.generated.CodeLayout.ROW_SIZE;
+import static dev.ferrule.generated.CodeLayout.ROW_TOLERATED;
+import static dev.ferrule.generated.CodeLayout.SPAWN_ROWS;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
+import dev.ferrule.generated.CodeLayout;
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.io.Fd;
+import java.lang.foreign.MemorySegment;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a child does between {@code fork} and {@code exec}, as data: system calls for {@code
+ * generated/asm/spawn} to make.
+ */
+public final class ChildScript {
+    /** One system call. */
+    public final class Row {
+        final String step;
+        final int index = rows.size();
+        @Nullable String subject;
+        private final int number;
+        private final long[] arguments;
+        private @Nullable Row @Nullable [] sources;
+        private long indirect;
+        private long tolerated;
+
+        private Row(String step, int number, long[] arguments) {
+            this.step = step;
+            this.number = number;
+            this.arguments = arguments;
+        }
+
+        /** Says what the step is about, for the exception if it fails. */
+        public Row about(Object what) {
+            subject = what.toString();
+            return this;
+        }
+
+        /** Has the child go on after these errors, which must be below 64. */
+        public Row tolerating(int... errnos) {
+            for (int errno : errnos) {
+                tolerated |= 1L << Objects.checkIndex(errno, Long.SIZE);
+            }
+            return this;
+        }
+
+        /** Replaces an argument with an earlier row's result. */
+        public Row withResultOf(Row earlier, int argument) {
+            indirect |= 1L << argument;
+            return withPointerTo(earlier, argument);
+        }
+
+        /** Replaces an argument with the address of an earlier row's result. */
+        public Row withPointerTo(Row earlier, int argument) {
+            if (sources == null) {
+                sources = new Row[arguments.length];
+            }
+            sources[argument] = earlier;
+            return this;
+        }
+    }
+
+    private final Scratch scratch;
+    private final List<Row> rows = new ArrayList<>();
+    private int highestDescriptor;
+
+    ChildScript(Scratch scratch) {
+        this.scratch = scratch;
+    }
+
+    /** Adds a call. If it fails, the parent throws with the step's name. */
+    public Row call(String step, int number, long... arguments) {
+        var row = new Row(step, number, arguments);
+        rows.add(row);
+        return row;
+    }
+
+    /** Returns the number of a descriptor that rows before the descriptor map may use. */
+    public int use(String step, Fd fd) throws ErrnoException {
+        int number = scratch.pin(step, fd);
+        highestDescriptor = Math.max(highestDescriptor, number);
+        return number;
+    }
+
+    /** Returns the address of a path. */
+    public long path(String step, String path) throws ErrnoException {
+        return PathForm.TEXT.encode(scratch, step, path).address();
+    }
+
+    /** Returns the address of a copy of some memory. */
+    public long copy(MemorySegment value) {
+        return scratch.allocate(value.byteSize()).copyFrom(value).address();
+    }
+
+    int highestDescriptor() {
+        return highestDescriptor;
+    }
+
+    void setArgument(Row row, int argument, long value) {
+        row.arguments[argument] = value;
+    }
+
+    /** Returns the block that the machine code takes. */
+    MemorySegment layOut() {
+        long[] words = new long[offset(rows.size()) / Long.BYTES];
+        MemorySegment block = scratch.allocate((long) words.length * Long.BYTES);
+        words[CodeLayout.SPAWN_ALL_SIGNALS / Long.BYTES] = -1;
+        for (Row row : rows) {
+            int at = offset(row.index);
+            int arguments = (at + ROW_ARGUMENTS) / Long.BYTES;
+            words[(at + ROW_NUMBER) / Long.BYTES] = row.number;
+            words[(at + ROW_INDIRECT) / Long.BYTES] = row.indirect;
+            words[(at + ROW_TOLERATED) / Long.BYTES] = row.tolerated;
+            System.arraycopy(row.arguments, 0, words, arguments, row.arguments.length);
+            for (int i = 0; row.sources != null && i < row.sources.length; i++) {
+                Row source = row.sources[i];
+                if (source != null) {
+                    words[arguments + i] = block.address() + offset(source.index) + ROW_RESULT;
+                }
+            }
+        }
+        return block.copyFrom(MemorySegment.ofArray(words));
+    }
+
+    /** Returns the row that the child reached; the first if it was killed before any. */
+    Row last(MemorySegment block) {
+        return rows.get(
+                (int)
+                        Math.max(
+                                0,
+                                (block.get(JAVA_LONG, CodeLayout.SPAWN_LAST_ROW)
+                                                - block.address()
+                                                - SPAWN_ROWS)
+                                        / ROW_SIZE));
+    }
+
+    /** Returns 0 for a row that has not returned. */
+    static long result(MemorySegment block, Row row) {
+        return block.get(JAVA_LONG, (long) offset(row.index) + ROW_RESULT);
+    }
+
+    private static int offset(int index) {
+        return SPAWN_ROWS + index * ROW_SIZE;
+    }
+}

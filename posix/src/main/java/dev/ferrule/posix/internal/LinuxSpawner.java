@@ -1,0 +1,145 @@
+package dev.ferrule.posix.internal;
+
+import static dev.ferrule.posix.internal.Platform.OS;
+import static java.lang.foreign.ValueLayout.ADDRESS;
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
+import dev.ferrule.generated.CodeLayout;
+import dev.ferrule.generated.LinuxProcessConstants;
+import dev.ferrule.generated.MachineCode;
+import dev.ferrule.generated.ProcessConstants;
+import dev.ferrule.generated.SignalConstants;
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.io.Fd;
+import java.lang.foreign.FunctionDescriptor;
+import java.lang.foreign.MemorySegment;
+import java.lang.invoke.MethodHandle;
+import java.util.HexFormat;
+import java.util.NavigableMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Executors;
+import org.jspecify.annotations.Nullable;
+
+/** Starts a child on {@code generated/asm/spawn}, and learns how it fared. */
+final class LinuxSpawner {
+    /** The caller sleeps until the child has run its program or ended, and so can read its rows. */
+    private static final long FLAGS =
+            LinuxProcessConstants.CLONE_VM
+                    | LinuxProcessConstants.CLONE_VFORK
+                    | LinuxProcessConstants.CLONE_FILES
+                    | LinuxProcessConstants.CLONE_PIDFD
+                    | SignalConstants.SIGCHLD;
+
+    private static final MethodHandle CALL =
+            Linkage.unbound(FunctionDescriptor.of(JAVA_LONG, JAVA_LONG, ADDRESS));
+    private static final Object IDENTITY_CHANGE = new Object();
+    private static volatile @Nullable MemorySegment code;
+
+    /**
+     * The kernel sends the parent-death signal when the spawning thread ends, so that must be one
+     * that never does.
+     */
+    private static final class Immortal {
+        static final Executor THREAD =
+                Executors.newSingleThreadExecutor(task -> Threads.daemon("spawner", task));
+    }
+
+    private LinuxSpawner() {}
+
+    static SpawnPlan.Started spawn(SpawnPlan plan, NavigableMap<Integer, Fd> descriptors)
+            throws ErrnoException {
+        if (plan.traced) {
+            Threads.requirePlatform("tracing a child");
+        }
+        try (Scratch scratch = Scratch.open()) {
+            var steps = new LinuxSteps(scratch, plan, descriptors);
+            MemorySegment block = steps.script.layOut();
+            MemorySegment entry = code();
+            // The address is good on any thread while this one waits.
+            MemorySegment anywhere = MemorySegment.ofAddress(block.address());
+            long pid =
+                    plan.parentDeathSignal == null || plan.traced
+                            ? start(plan, entry, anywhere)
+                            : CompletableFuture.supplyAsync(
+                                            () -> start(plan, entry, anywhere), Immortal.THREAD)
+                                    .join();
+            Errors.check("clone", pid);
+            Fd pidfd = Descriptor.owned(block.get(JAVA_INT, CodeLayout.SPAWN_PIDFD));
+            ErrnoException failure = failure(plan, steps, block);
+            if (failure != null) {
+                OS.waitid(
+                        scratch,
+                        ProcessConstants.P_PIDFD,
+                        pidfd.number(),
+                        scratch.struct(),
+                        ProcessConstants.WEXITED,
+                        MemorySegment.NULL);
+                Descriptor.closeAfter(failure, pidfd);
+                throw failure;
+            }
+            return new SpawnPlan.Started((int) pid, pidfd);
+        }
+    }
+
+    private static MemorySegment code() throws ErrnoException {
+        MemorySegment loaded = code;
+        // Threads that race here each load a page, which does no harm.
+        if (loaded == null) {
+            loaded =
+                    MemorySegment.ofAddress(
+                            Executable.load(HexFormat.of().parseHex(MachineCode.SPAWN)));
+            code = loaded;
+        }
+        return loaded;
+    }
+
+    private static long start(SpawnPlan plan, MemorySegment entry, MemorySegment block) {
+        if (!plan.changesIdentity()) {
+            return call(plan, entry, block);
+        }
+        // The flag belongs to the memory, so a child that changes its user clears it for the parent
+        // too. It must stay clear while any such child shares that memory.
+        synchronized (IDENTITY_CHANGE) {
+            try (Scratch scratch = Scratch.open()) {
+                long dumpable =
+                        OS.prctl(scratch, LinuxProcessConstants.PR_GET_DUMPABLE, 0, 0, 0, 0);
+                long pid = call(plan, entry, block);
+                OS.prctl(scratch, LinuxProcessConstants.PR_SET_DUMPABLE, dumpable, 0, 0, 0);
+                return pid;
+            }
+        }
+    }
+
+    private static long call(SpawnPlan plan, MemorySegment entry, MemorySegment block) {
+        try {
+            return (long) CALL.invokeExact(entry, FLAGS | plan.cloneFlags, block);
+        } catch (Throwable thrown) {
+            throw Linkage.rethrow(thrown);
+        }
+    }
+
+    /**
+     * A row that never returned is the program running, or a signal that has ended the child. Its
+     * status will tell.
+     */
+    private static @Nullable ErrnoException failure(
+            SpawnPlan plan, LinuxSteps steps, MemorySegment block) {
+        ChildScript.Row last = steps.script.last(block);
+        if (last.index > steps.execs.getLast().index) {
+            return ErrnoException.of(
+                    "execve",
+                    (int)
+                            -ProgramSearch.verdict(
+                                    steps.execs.stream()
+                                            .map(row -> ChildScript.result(block, row))
+                                            .toList()),
+                    plan.program);
+        }
+        long result = ChildScript.result(block, last);
+        return Errors.failed(result)
+                ? ErrnoException.of(last.step, (int) -result, last.subject)
+                : null;
+    }
+}

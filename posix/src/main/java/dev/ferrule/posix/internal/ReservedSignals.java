@@ -1,0 +1,60 @@
+package dev.ferrule.posix.internal;
+
+import static dev.ferrule.posix.internal.Platform.OS;
+
+import dev.ferrule.generated.SignalConstants;
+import dev.ferrule.posix.signal.Signal;
+import org.jspecify.annotations.Nullable;
+
+/** The signals that a program in a JVM must leave alone. */
+public final class ReservedSignals {
+    /** Linux's first real-time signal. The C library keeps those from it to {@code SIGRTMIN}. */
+    private static final int FIRST_OF_LIBC = SignalConstants.SIGSYS + 1;
+
+    private ReservedSignals() {}
+
+    private static @Nullable String reason(Signal signal) {
+        int number = signal.number();
+        return switch (number) {
+            case SignalConstants.SIGSEGV,
+                    SignalConstants.SIGBUS,
+                    SignalConstants.SIGFPE,
+                    SignalConstants.SIGILL ->
+                    "the JVM turns it into exceptions and safepoints";
+            case SignalConstants.SIGUSR2 -> "the JVM suspends its threads with it";
+            case SignalConstants.NSIG - 1 - 2 -> "the JDK interrupts blocked channels with it";
+            default ->
+                    number >= FIRST_OF_LIBC && number < Signal.realtime(0).number()
+                            ? "the C library uses it between threads"
+                            : null;
+        };
+    }
+
+    /** The verb completes "can't be". */
+    public static void refuse(Signal signal, String verb) {
+        String reason = reason(signal);
+        if (reason != null) {
+            throw refusal(signal, verb, reason);
+        }
+    }
+
+    public static IllegalArgumentException refusal(Signal signal, String verb, String reason) {
+        return new IllegalArgumentException(signal + " can't be " + verb + ": " + reason);
+    }
+
+    /** Refuses to send a reserved signal to this process, which would take it for a crash. */
+    public static void refuseIf(boolean reachesSelf, Signal signal) {
+        if (reachesSelf) {
+            refuse(signal, "sent to this process");
+        }
+    }
+
+    /** Returns whether an id is that of one of this process's threads. */
+    public static boolean isSelf(Scratch scratch, int id) {
+        return OS.tgkill(scratch, (int) OS.getpid(scratch), id, 0) == 0;
+    }
+
+    public static boolean isReserved(Signal signal) {
+        return reason(signal) != null;
+    }
+}

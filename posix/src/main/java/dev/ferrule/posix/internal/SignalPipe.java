@@ -1,0 +1,101 @@
+package dev.ferrule.posix.internal;
+
+import static dev.ferrule.posix.internal.Platform.OS;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
+
+import dev.ferrule.generated.CodeLayout;
+import dev.ferrule.generated.LinuxFsConstants;
+import dev.ferrule.generated.MachineCode;
+import dev.ferrule.generated.SiginfoTStruct;
+import dev.ferrule.generated.SignalConstants;
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.io.Fd;
+import dev.ferrule.posix.io.Io;
+import dev.ferrule.posix.io.PipeEnds;
+import java.io.UncheckedIOException;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.lang.invoke.VarHandle;
+import java.util.HexFormat;
+import java.util.function.Consumer;
+
+/**
+ * The pipe that {@code generated/asm/handler} writes to, and the thread that reads it. Both last as
+ * long as the process.
+ */
+public final class SignalPipe {
+    private static final int RECORDS_PER_READ = 64;
+
+    /** Room for 8,192 signals, where the user may have a pipe so large. */
+    private static final int WANTED_SIZE = 1 << 20;
+
+    private static final VarHandle FLAG = JAVA_LONG.varHandle();
+
+    private final MemorySegment data =
+            Arena.global()
+                    .allocate(
+                            CodeLayout.HANDLER_PENDING + (long) SignalConstants.NSIG * Long.BYTES,
+                            Long.BYTES);
+    private final long handler;
+
+    /**
+     * Gives each signal to {@code receiver} as a {@code siginfo_t}. One that overflowed the pipe
+     * has only its number.
+     */
+    public SignalPipe(Consumer<MemorySegment> receiver) throws ErrnoException {
+        byte[] code = HexFormat.of().parseHex(MachineCode.HANDLER);
+        MemorySegment.ofArray(code)
+                .set(JAVA_LONG_UNALIGNED, (long) code.length - Long.BYTES, data.address());
+        handler = Executable.load(code);
+        PipeEnds pipe = Io.pipe();
+        Io.fcntlSetNonBlocking(pipe.write(), true);
+        FdCall.attempt(
+                "fcntl",
+                pipe.write(),
+                (scratch, fd) -> OS.fcntl(scratch, fd, LinuxFsConstants.F_SETPIPE_SZ, WANTED_SIZE));
+        data.set(JAVA_LONG, CodeLayout.HANDLER_PIPE, pipe.write().number());
+        Threads.daemon("signals", () -> read(pipe.read(), receiver)).start();
+    }
+
+    /** Returns the address of the handler. */
+    public long handler() {
+        return handler;
+    }
+
+    private void read(Fd pipe, Consumer<MemorySegment> receiver) {
+        // Each write is one whole record, and atomic, so each read is whole records too.
+        MemorySegment records =
+                Arena.global().allocate(RECORDS_PER_READ * CodeLayout.HANDLER_RECORD, Long.BYTES);
+        try {
+            while (true) {
+                long size = Io.read(pipe, records);
+                for (long at = 0; at < size; at += CodeLayout.HANDLER_RECORD) {
+                    if (SiginfoTStruct.si_signo(records, at) != 0) {
+                        receiver.accept(records.asSlice(at, CodeLayout.HANDLER_RECORD));
+                    }
+                }
+                // After every read, so that a storm of one signal can't keep another waiting.
+                deliverPending(receiver);
+            }
+        } catch (ErrnoException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    private void deliverPending(Consumer<MemorySegment> receiver) {
+        for (int signal = 1; signal < SignalConstants.NSIG; signal++) {
+            if ((long)
+                            FLAG.getAndSet(
+                                    data,
+                                    CodeLayout.HANDLER_PENDING + (long) signal * Long.BYTES,
+                                    0L)
+                    != 0) {
+                MemorySegment info = MemorySegment.ofArray(new byte[CodeLayout.HANDLER_RECORD]);
+                SiginfoTStruct.si_signo(info, 0, signal);
+                SiginfoTStruct.si_code(info, 0, SignalConstants.SI_KERNEL);
+                receiver.accept(info);
+            }
+        }
+    }
+}

@@ -1,0 +1,48 @@
+package dev.ferrule.posix.internal;
+
+import static dev.ferrule.posix.internal.Platform.OS;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
+import dev.ferrule.generated.SignalConstants;
+import dev.ferrule.posix.signal.Signal;
+import java.lang.foreign.MemorySegment;
+import java.util.BitSet;
+import java.util.Set;
+import java.util.function.LongSupplier;
+import java.util.stream.Collectors;
+
+/** Converts sets of signals to and from {@code sigset_t}, of which Linux uses the first 64 bits. */
+public final class SignalSets {
+    private SignalSets() {}
+
+    public static MemorySegment encode(Scratch scratch, Set<Signal> signals) {
+        MemorySegment set = scratch.allocate(SignalConstants.SIGSET_SIZE);
+        set.set(
+                JAVA_LONG,
+                0,
+                signals.stream()
+                        .mapToLong(signal -> 1L << (signal.number() - 1))
+                        .reduce(0, (a, b) -> a | b));
+        return set;
+    }
+
+    public static Set<Signal> decode(MemorySegment set) {
+        return BitSet.valueOf(new long[] {set.get(JAVA_LONG, 0)}).stream()
+                .mapToObj(bit -> new Signal(bit + 1))
+                .collect(Collectors.toUnmodifiableSet());
+    }
+
+    /**
+     * Makes a call with the thread's mask changed. Nothing in between may park, or a virtual thread
+     * would leave the mask behind.
+     */
+    public static long withMask(Scratch scratch, int how, Set<Signal> signals, LongSupplier call) {
+        MemorySegment old = scratch.allocate(SignalConstants.SIGSET_SIZE);
+        OS.sigprocmask(scratch, how, encode(scratch, signals), old);
+        try {
+            return call.getAsLong();
+        } finally {
+            OS.sigprocmask(scratch, SignalConstants.SIG_SETMASK, old, MemorySegment.NULL);
+        }
+    }
+}

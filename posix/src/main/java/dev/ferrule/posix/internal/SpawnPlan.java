@@ -1,0 +1,96 @@
+package dev.ferrule.posix.internal;
+
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.io.Fd;
+import dev.ferrule.posix.process.Resource;
+import dev.ferrule.posix.process.Rlimit;
+import dev.ferrule.posix.process.Spawn;
+import dev.ferrule.posix.signal.Signal;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.OptionalInt;
+import java.util.OptionalLong;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** All that a {@link Spawn} has been told. A platform's module adds its own steps here. */
+public final class SpawnPlan {
+    /** When a step runs. */
+    public enum Stage {
+        /** With the parent's privileges: for namespaces and mounts. */
+        FIRST,
+        /** As the final user, while the step's descriptors are still open: for Landlock. */
+        CONFINE,
+        /** With the descriptors in place, just before the program: for seccomp. */
+        LAST
+    }
+
+    /** Adds rows to the script of a child. */
+    public interface Step {
+        void write(ChildScript script) throws ErrnoException;
+    }
+
+    /** A running child. */
+    public record Started(int pid, Fd pidfd) {}
+
+    private static volatile @Nullable Function<Spawn, SpawnPlan> opener;
+
+    public final String program;
+    public final List<String> arguments;
+
+    /** Null for that of this process. */
+    public @Nullable Map<String, String> environment;
+
+    public @Nullable String directory;
+    public @Nullable Fd directoryFd;
+    public boolean newSession;
+    public OptionalInt processGroup = OptionalInt.empty();
+    public @Nullable Fd controllingTerminal;
+    public @Nullable Fd foregroundOf;
+    public OptionalInt umask = OptionalInt.empty();
+    public final Map<Resource, Rlimit> limits = new EnumMap<>(Resource.class);
+    public OptionalInt priority = OptionalInt.empty();
+    public @Nullable BitSet affinity;
+    public OptionalLong uid = OptionalLong.empty();
+    public OptionalLong gid = OptionalLong.empty();
+    public long @Nullable [] groups;
+    public @Nullable Signal parentDeathSignal;
+    public boolean traced;
+
+    /** More flags for {@code clone}, such as those of new namespaces. */
+    public long cloneFlags;
+
+    private final Map<Stage, List<Step>> steps = new EnumMap<>(Stage.class);
+
+    public SpawnPlan(List<String> arguments) {
+        this.program = arguments.getFirst();
+        this.arguments = new ArrayList<>(arguments);
+    }
+
+    /** Lets {@link #of} see into a {@code Spawn}, which exports no way to do so. */
+    public static void openWith(Function<Spawn, SpawnPlan> function) {
+        opener = function;
+    }
+
+    public static SpawnPlan of(Spawn spawn) {
+        return Objects.requireNonNull(opener).apply(spawn);
+    }
+
+    public void add(Stage stage, Step step) {
+        steps.computeIfAbsent(stage, _ -> new ArrayList<>()).add(step);
+    }
+
+    void write(Stage stage, ChildScript script) throws ErrnoException {
+        for (Step step : steps.getOrDefault(stage, List.of())) {
+            step.write(script);
+        }
+    }
+
+    boolean changesIdentity() {
+        return uid.isPresent() || gid.isPresent() || cloneFlags != 0;
+    }
+}

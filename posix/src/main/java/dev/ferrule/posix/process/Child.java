@@ -1,0 +1,340 @@
+package dev.ferrule.posix.process;
+
+import static dev.ferrule.generated.Errnos.ESRCH;
+import static dev.ferrule.generated.Errnos.ETIMEDOUT;
+import static dev.ferrule.posix.internal.Platform.OS;
+
+import dev.ferrule.generated.IoConstants;
+import dev.ferrule.generated.PollfdStruct;
+import dev.ferrule.generated.ProcessConstants;
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.internal.Deadline;
+import dev.ferrule.posix.internal.Descriptor;
+import dev.ferrule.posix.internal.Errors;
+import dev.ferrule.posix.internal.FdCall;
+import dev.ferrule.posix.internal.Parking;
+import dev.ferrule.posix.internal.Scratch;
+import dev.ferrule.posix.internal.SpawnPlan;
+import dev.ferrule.posix.internal.Threads;
+import dev.ferrule.posix.io.Fd;
+import dev.ferrule.posix.signal.Signal;
+import dev.ferrule.posix.signal.Signals;
+import java.lang.foreign.MemorySegment;
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A process that {@link Spawn} started, and the duty to wait for it. It is held by a pidfd, so a
+ * signal can't reach another process that has been given its id. Any thread may use it, and a
+ * virtual thread leaves its carrier while it waits.
+ *
+ * <p><b>{@link #close} kills a child that still runs</b>, and waits for it, so that neither it nor
+ * a zombie is left. To let it run on, call {@link #detach}.
+ */
+public final class Child implements AutoCloseable {
+    private static final String WAIT = "waitid";
+    private static final Duration FOREVER = ChronoUnit.FOREVER.getDuration();
+
+    private final int pid;
+    private final Fd pidfd;
+    private final Map<Integer, Fd> pipes;
+    private final boolean traced;
+
+    /** Held while the child is reaped, after which its id is no longer its own. */
+    private final Object reaping = new Object();
+
+    private volatile @Nullable Waited end;
+    private volatile boolean detached;
+
+    Child(SpawnPlan.Started started, Map<Integer, Fd> pipes, boolean traced) {
+        this.pid = started.pid();
+        this.pidfd = started.pidfd();
+        this.pipes = pipes;
+        this.traced = traced;
+    }
+
+    /** Returns its process id. */
+    public int pid() {
+        return pid;
+    }
+
+    /**
+     * Returns a descriptor that is readable once it has ended. It is this object's, and is closed
+     * when a wait finds that it has.
+     */
+    public Fd fd() {
+        return pidfd;
+    }
+
+    /**
+     * Returns this side of the pipe at one of the child's descriptors. It is closed with this
+     * object, or earlier if you like.
+     *
+     * @throws IllegalStateException if no pipe was asked for there
+     */
+    public Fd pipe(int number) {
+        Fd pipe = pipes.get(number);
+        if (pipe == null) {
+            throw new IllegalStateException(
+                    "the child's descriptor " + number + " is not a pipe to this process");
+        }
+        return pipe;
+    }
+
+    /** Returns {@code pipe(0)}. Close it to end the child's input. */
+    public Fd stdin() {
+        return pipe(0);
+    }
+
+    /** Returns {@code pipe(1)}. */
+    public Fd stdout() {
+        return pipe(1);
+    }
+
+    /** Returns {@code pipe(2)}. */
+    public Fd stderr() {
+        return pipe(2);
+    }
+
+    /**
+     * Returns how the child ended, if it has.
+     *
+     * @throws ErrnoException {@code ECHILD} if a wait by its id has taken its status
+     */
+    public Optional<WaitStatus> tryWait() throws ErrnoException {
+        synchronized (reaping) {
+            // A tracer is told of stops whether it asks or not, and must not lose one here.
+            if (end == null
+                    && (!traced
+                            || look(ProcessConstants.WNOWAIT)
+                                    .filter(Child::hasEnded)
+                                    .isPresent())) {
+                end = look(0).filter(Child::hasEnded).orElse(null);
+                if (end != null) {
+                    pidfd.close();
+                }
+            }
+            return Optional.ofNullable(end).map(Waited::status);
+        }
+    }
+
+    private static boolean hasEnded(Waited report) {
+        return !(report.status() instanceof WaitStatus.Traced);
+    }
+
+    private Optional<Waited> look(int flags) throws ErrnoException {
+        return pidfd.withNumber(number ->
+                Waiting.waitid(
+                        WAIT,
+                        ProcessConstants.P_PIDFD,
+                        number,
+                        flags | ProcessConstants.WEXITED | ProcessConstants.WNOHANG));
+    }
+
+    /** Waits until the child ends. An interrupt doesn't stop that, and its flag stays set. */
+    public WaitStatus waitFor() throws ErrnoException {
+        boolean interrupted = false;
+        try {
+            while (true) {
+                interrupted |= Thread.interrupted();
+                try {
+                    return end == null && !Thread.currentThread().isVirtual()
+                            ? block()
+                            : waitFor(FOREVER);
+                } catch (ErrnoException.Canceled e) {
+                    // The next round notes it.
+                }
+            }
+        } finally {
+            if (interrupted) {
+                Thread.currentThread().interrupt();
+            }
+        }
+    }
+
+    /** Needs no descriptor of its own, so it works when the process has none left. */
+    private WaitStatus block() throws ErrnoException {
+        Optional<WaitStatus> status;
+        do {
+            try (Scratch scratch = Scratch.open()) {
+                PollfdStruct.fd(scratch.struct(), 0, scratch.pin(WAIT, pidfd));
+                PollfdStruct.events(scratch.struct(), 0, IoConstants.POLLIN);
+                OS.poll(scratch, scratch.struct(), 1, -1);
+            } catch (ErrnoException.BadFileDescriptor e) {
+                // Another thread has seen the end.
+            }
+            status = tryWait();
+        } while (status.isEmpty());
+        return status.get();
+    }
+
+    /**
+     * Waits until the child ends, for a time.
+     *
+     * @throws ErrnoException.TimedOut if that takes longer; the child goes on
+     * @throws ErrnoException.Canceled if the thread is interrupted; its flag stays set
+     */
+    public WaitStatus waitFor(Duration timeout) throws ErrnoException {
+        return waitUntil(Deadline.after(timeout));
+    }
+
+    private WaitStatus waitUntil(long deadline) throws ErrnoException {
+        while (true) {
+            Optional<WaitStatus> status = tryWait();
+            if (status.isPresent()) {
+                return status.get();
+            }
+            try {
+                Errors.check(
+                        WAIT,
+                        Deadline.nanosLeft(deadline) == 0
+                                ? -ETIMEDOUT
+                                : Parking.awaitReadable(WAIT, pidfd, deadline));
+            } catch (ErrnoException.BadFileDescriptor e) {
+                // Another thread has seen the end.
+            }
+        }
+    }
+
+    /**
+     * Returns what the child and the children that it waited for have used.
+     *
+     * @throws IllegalStateException unless a wait has found that it ended
+     */
+    public Rusage usage() {
+        Waited report = end;
+        if (report == null) {
+            throw new IllegalStateException("the child has not been waited for");
+        }
+        return report.usage();
+    }
+
+    /**
+     * Sends the child a signal. Returns false, and sends nothing, once it has been waited for.
+     *
+     * @throws ErrnoException.AccessDenied if it has become another user
+     */
+    public boolean kill(Signal signal) throws ErrnoException {
+        synchronized (reaping) {
+            long result =
+                    pidfd.isOpen()
+                            ? FdCall.attempt(
+                                    "kill",
+                                    pidfd,
+                                    (scratch, number) ->
+                                            OS.pidfdSendSignal(
+                                                    scratch,
+                                                    number,
+                                                    signal.number(),
+                                                    MemorySegment.NULL,
+                                                    0))
+                            : -ESRCH;
+            return result != -ESRCH && Errors.check("kill", result) == 0;
+        }
+    }
+
+    /**
+     * As {@link #kill}, for the process group that the child leads. Do it before waiting: after
+     * that the group's id may be a stranger's.
+     *
+     * @throws ErrnoException.ProcessNotFound if it leads none
+     */
+    public boolean killGroup(Signal signal) throws ErrnoException {
+        synchronized (reaping) {
+            if (!isUnreaped()) {
+                return false;
+            }
+            Signals.killpg(pid, signal);
+            return true;
+        }
+    }
+
+    private boolean isUnreaped() throws ErrnoException {
+        return pidfd.isOpen()
+                && FdCall.attempt(
+                                "kill",
+                                pidfd,
+                                (scratch, number) ->
+                                        OS.pidfdSendSignal(
+                                                scratch, number, 0, MemorySegment.NULL, 0))
+                        != -ESRCH;
+    }
+
+    /** As {@link #capture(byte[], Duration)}, with no input and no timeout. */
+    public Captured capture() throws ErrnoException {
+        return capture(new byte[0], FOREVER);
+    }
+
+    /**
+     * Writes to the child's input and closes it, reads both outputs to their end, and waits for the
+     * child. It does these at once, so it can't deadlock. A standard descriptor that is no pipe is
+     * passed over, and so is input that the child doesn't read.
+     *
+     * @throws ErrnoException.TimedOut if that takes longer; the child goes on
+     * @throws ErrnoException.Canceled if the thread is interrupted; its flag stays set
+     * @throws IllegalStateException if there is input, and no pipe for it
+     */
+    public Captured capture(byte[] input, Duration timeout) throws ErrnoException {
+        long deadline = Deadline.after(timeout);
+        var pumping = new Pumping(pipes, input);
+        pumping.run(deadline);
+        return new Captured(waitUntil(deadline), pumping.output(1), pumping.output(2));
+    }
+
+    /**
+     * Lets the child outlive this object: it is waited for in the background, and {@link #close}
+     * only closes its pipes.
+     */
+    public void detach() {
+        detached = true;
+        Thread.ofVirtual()
+                .name("ferrule-reaper")
+                .start(() -> {
+                    try {
+                        waitFor();
+                    } catch (ErrnoException e) {
+                        Threads.report(e);
+                    }
+                });
+    }
+
+    /**
+     * Closes the pipes. Unless the child is detached or has ended, kills it with {@code SIGKILL},
+     * and waits for it. Its own children go on.
+     *
+     * @throws ErrnoException.AccessDenied if it has become a user that this one can't signal; it is
+     *     then detached
+     */
+    @Override
+    public void close() throws ErrnoException {
+        try {
+            if (!detached) {
+                finish();
+            }
+        } finally {
+            Descriptor.closeAll(List.copyOf(pipes.values()));
+        }
+    }
+
+    private void finish() throws ErrnoException {
+        try {
+            if (kill(Signal.KILL)) {
+                waitFor();
+            }
+            pidfd.close();
+        } catch (ErrnoException e) {
+            detach();
+            throw e;
+        }
+    }
+
+    @Override
+    public String toString() {
+        Waited report = end;
+        return "Child[pid=" + pid + (report == null ? "" : ", " + report.status()) + "]";
+    }
+}

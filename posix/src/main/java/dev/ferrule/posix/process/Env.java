@@ -1,0 +1,69 @@
+package dev.ferrule.posix.process;
+
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.PathCodec;
+import dev.ferrule.posix.fs.Fs;
+import dev.ferrule.posix.internal.Environ;
+import dev.ferrule.posix.io.Fd;
+import dev.ferrule.posix.io.Io;
+import dev.ferrule.posix.io.OpenFlags;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+
+/**
+ * This process's arguments and environment, byte for byte as paths are.
+ *
+ * <p>This is the C library's environment: what native code and {@link Spawn} see. {@link
+ * System#getenv} and {@link ProcessBuilder} work from a copy, and don't follow changes to it.
+ */
+public final class Env {
+    private Env() {}
+
+    /**
+     * Returns the whole command line, with the JVM's own options.
+     *
+     * @throws ErrnoException.FileNotFound if {@code /proc} is not mounted
+     */
+    public static List<String> argv() throws ErrnoException {
+        try (Fd file = Fs.open("/proc/self/cmdline", OpenFlags.RDONLY)) {
+            List<String> words = List.of(PathCodec.decode(Io.readAll(file)).split("\0", -1));
+            return words.subList(0, words.size() - 1);
+        }
+    }
+
+    /** Returns a copy of the variables, in their order. */
+    public static Map<String, String> environ() {
+        return Collections.unmodifiableMap(Environ.toMap());
+    }
+
+    /**
+     * Returns a variable, as {@code getenv(3)} does.
+     *
+     * @throws ErrnoException.InvalidArgument if the name has a NUL in it
+     */
+    public static Optional<String> getenv(String name) throws ErrnoException {
+        return Environ.get(name);
+    }
+
+    /**
+     * Sets a variable, as {@code setenv(3)} does, but safely beside native threads that read the
+     * environment. The memory of each different value is kept for good.
+     *
+     * @throws ErrnoException.InvalidArgument if the name is empty or has a {@code =}, or either has
+     *     a NUL
+     */
+    public static void setenv(String name, String value) throws ErrnoException {
+        Environ.set("setenv", name, Objects.requireNonNull(value));
+    }
+
+    /**
+     * Removes a variable if there is one, as {@code unsetenv(3)} does. It fails as {@link #setenv}
+     * does.
+     */
+    public static void unsetenv(String name) throws ErrnoException {
+        Environ.set("unsetenv", name, null);
+    }
+}

@@ -1,0 +1,10 @@
+package dev.ferrule.posix.process;
+
+/**
+ * The report of a wait.
+ *
+ * @param pid the child
+ * @param status what has become of it
+ * @param usage what it and its waited-for children have used
+ */
+public record Waited(int pid, WaitStatus status, Rusage usage) {}

@@ -1,0 +1,29 @@
+package dev.ferrule.posix.signal;
+
+import dev.ferrule.posix.ErrnoException;
+import java.util.Objects;
+import java.util.function.Consumer;
+
+/**
+ * A handler, or another disposition, that holds until it is closed. The collector never closes one.
+ */
+public final class SignalAction implements AutoCloseable {
+    final Signal signal;
+    final Disposition disposition;
+    final Consumer<SignalInfo> handler;
+
+    SignalAction(Signal signal, Disposition disposition, Consumer<SignalInfo> handler) {
+        this.signal = signal;
+        this.disposition = disposition;
+        this.handler = Objects.requireNonNull(handler);
+    }
+
+    /**
+     * Ends it. Closing a signal's last one brings back what the process did before the first. A
+     * second close does nothing.
+     */
+    @Override
+    public void close() throws ErrnoException {
+        Actions.remove(this);
+    }
+}

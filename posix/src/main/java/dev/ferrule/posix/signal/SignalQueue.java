@@ -1,0 +1,106 @@
+package dev.ferrule.posix.signal;
+
+import dev.ferrule.generated.EventConstants;
+import dev.ferrule.generated.SignalConstants;
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.internal.Counters;
+import dev.ferrule.posix.internal.Deadline;
+import dev.ferrule.posix.internal.Descriptor;
+import dev.ferrule.posix.internal.Errors;
+import dev.ferrule.posix.internal.Parking;
+import dev.ferrule.posix.io.Fd;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
+
+/**
+ * Signals to be read, with a descriptor that is readable while there are any. Unlike a {@code
+ * signalfd} it needs no mask, and so gets all that are sent to the process. Once 8,192 wait,
+ * another is dropped if one of its kind is among them.
+ */
+public final class SignalQueue implements AutoCloseable {
+    private static final int LONGEST = 8192;
+
+    private final Deque<SignalInfo> waiting = new ArrayDeque<>();
+    private final int[] counts = new int[SignalConstants.NSIG];
+    private final List<SignalAction> actions = new CopyOnWriteArrayList<>();
+    private final Fd readiness;
+
+    private SignalQueue(Fd readiness) {
+        this.readiness = readiness;
+    }
+
+    static SignalQueue open(Set<Signal> signals) throws ErrnoException {
+        var queue = new SignalQueue(Counters.eventfd(0, EventConstants.EFD_NONBLOCK));
+        try {
+            for (Signal signal : signals) {
+                queue.actions.add(Signals.handle(signal, queue::add));
+            }
+            return queue;
+        } catch (ErrnoException | RuntimeException e) {
+            Descriptor.closeAfter(e, queue);
+            throw e;
+        }
+    }
+
+    private synchronized void add(SignalInfo info) {
+        if (waiting.size() < LONGEST || counts[info.signal().number()] == 0) {
+            waiting.add(info);
+            counts[info.signal().number()]++;
+        }
+        try {
+            Counters.tryWrite(readiness, 1);
+        } catch (ErrnoException e) {
+            // The queue has been closed.
+        }
+    }
+
+    /** Returns the descriptor to poll. Don't read it. */
+    public Fd fd() {
+        return readiness;
+    }
+
+    /** Returns the oldest signal, if there is one. */
+    public synchronized Optional<SignalInfo> tryRead() throws ErrnoException {
+        SignalInfo next = waiting.poll();
+        if (next != null) {
+            counts[next.signal().number()]--;
+        }
+        if (waiting.isEmpty()) {
+            Counters.tryRead(readiness);
+        }
+        return Optional.ofNullable(next);
+    }
+
+    /**
+     * Waits for a signal. A virtual thread leaves its carrier meanwhile.
+     *
+     * @throws ErrnoException.TimedOut if there is none in time
+     * @throws ErrnoException.Canceled if the thread is interrupted; its flag stays set
+     * @throws ErrnoException.BadFileDescriptor if the queue is closed meanwhile
+     */
+    public SignalInfo read(Duration timeout) throws ErrnoException {
+        long deadline = Deadline.after(timeout);
+        while (true) {
+            Optional<SignalInfo> next = tryRead();
+            if (next.isPresent()) {
+                return next.get();
+            }
+            Errors.check("read", Parking.awaitReadable("read", readiness, deadline));
+        }
+    }
+
+    /** Ends its handlers, and closes the descriptor. */
+    @Override
+    public void close() throws ErrnoException {
+        try (readiness) {
+            for (SignalAction action : actions) {
+                action.close();
+            }
+        }
+    }
+}

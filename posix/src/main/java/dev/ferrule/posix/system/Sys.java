@@ -1,0 +1,100 @@
+package dev.ferrule.posix.system;
+
+import static dev.ferrule.posix.internal.Platform.OS;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
+import dev.ferrule.generated.UtsnameStruct;
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.internal.Errors;
+import dev.ferrule.posix.internal.LoadedObjects;
+import dev.ferrule.posix.internal.Scratch;
+import dev.ferrule.posix.internal.Utf8;
+import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.random.RandomGenerator;
+
+/** Facts about the system, and its random bytes. */
+public final class Sys {
+    private Sys() {}
+
+    /** Returns the names of the system, as {@code uname(2)} does. */
+    public static Utsname uname() throws ErrnoException {
+        try (Scratch scratch = Scratch.open()) {
+            MemorySegment names = scratch.struct();
+            Errors.check("uname", OS.uname(scratch, names));
+            return new Utsname(
+                    scratch.decode(names, UtsnameStruct.sysname$OFFSET, UtsnameStruct.sysname$SIZE),
+                    scratch.decode(
+                            names, UtsnameStruct.nodename$OFFSET, UtsnameStruct.nodename$SIZE),
+                    scratch.decode(names, UtsnameStruct.release$OFFSET, UtsnameStruct.release$SIZE),
+                    scratch.decode(names, UtsnameStruct.version$OFFSET, UtsnameStruct.version$SIZE),
+                    scratch.decode(
+                            names, UtsnameStruct.machine$OFFSET, UtsnameStruct.machine$SIZE));
+        }
+    }
+
+    /** Returns the host's name, as {@code gethostname(2)} does. It asks no name server. */
+    public static String gethostname() throws ErrnoException {
+        try (Scratch scratch = Scratch.open()) {
+            Errors.check(
+                    "gethostname", OS.gethostname(scratch, scratch.struct(), Scratch.STRUCT_SIZE));
+            return Utf8.decodeTerminated(scratch.struct());
+        }
+    }
+
+    /** Returns a limit or a count, as {@code sysconf(3)} does. Empty if there is no limit. */
+    public static OptionalLong sysconf(SysConf name) throws ErrnoException {
+        try (Scratch scratch = Scratch.open()) {
+            Errors.check("sysconf", OS.sysconf(scratch, name.code, scratch.struct()));
+            long value = scratch.struct().get(JAVA_LONG, 0);
+            return value == -1 ? OptionalLong.empty() : OptionalLong.of(value);
+        }
+    }
+
+    /** Returns a string, as {@code confstr(3)} does. Empty if this C library has none. */
+    public static Optional<String> confstr(ConfStr name) throws ErrnoException {
+        try (Scratch scratch = Scratch.open()) {
+            long size =
+                    Errors.check("confstr", OS.confstr(scratch, name.code, MemorySegment.NULL, 0));
+            MemorySegment text = scratch.allocate(size);
+            return size == 0 || OS.confstr(scratch, name.code, text, size) <= 0
+                    ? Optional.empty()
+                    : Optional.of(Utf8.decodeTerminated(text));
+        }
+    }
+
+    /**
+     * Fills an array with random bytes that are fit for keys, as {@code getrandom(2)} does. Early
+     * in a boot it may wait.
+     */
+    public static void getrandom(byte[] buffer) throws ErrnoException {
+        KernelRandom.fill(MemorySegment.ofArray(buffer));
+    }
+
+    /** As {@link #getrandom(byte[])}, for a buffer's remaining bytes. Advances its position. */
+    public static void getrandom(ByteBuffer buffer) throws ErrnoException {
+        KernelRandom.fill(MemorySegment.ofBuffer(buffer));
+        buffer.position(buffer.limit());
+    }
+
+    /** As {@link #getrandom(byte[])}, for a segment. */
+    public static void getrandom(MemorySegment buffer) throws ErrnoException {
+        KernelRandom.fill(buffer);
+    }
+
+    /**
+     * Returns a generator that makes a {@code getrandom} call for each number. Threads can share
+     * it. It fails with {@link java.io.UncheckedIOException}.
+     */
+    public static RandomGenerator random() {
+        return KernelRandom.INSTANCE;
+    }
+
+    /** Returns the program and its shared libraries, as {@code dl_iterate_phdr(3)} lists them. */
+    public static List<LoadedObject> dlIteratePhdr() throws ErrnoException {
+        return LoadedObjects.list();
+    }
+}
