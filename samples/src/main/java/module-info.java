@@ -17,6 +17,10 @@ module dev.ferrule.samples {
             info.picocli;
     opens dev.ferrule.samples.echo to
             info.picocli;
+    opens dev.ferrule.samples.run to
+            info.picocli;
+    opens dev.ferrule.samples.trace to
+            info.picocli;
     opens dev.ferrule.samples.watch to
             info.picocli;
 }

@@ -20,6 +20,7 @@ public final class Bench {
         parts.put("startup", StartupReport::run);
         parts.put("du", DuReport::run);
         parts.put("echo", EchoReport::run);
+        parts.put("spawn", SpawnReport::run);
         parts.put("udp", _ -> UdpReport.run());
         List<String> chosen =
                 args.length > 1

@@ -6,8 +6,12 @@ import dev.ferrule.samples.cp.Cp;
 import dev.ferrule.samples.doctor.Doctor;
 import dev.ferrule.samples.du.Du;
 import dev.ferrule.samples.echo.Echo;
+import dev.ferrule.samples.run.Run;
+import dev.ferrule.samples.trace.Trace;
 import dev.ferrule.samples.watch.Watch;
 import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -24,6 +28,8 @@ import picocli.CommandLine.ScopeType;
             Ferrule.CallEntry.class,
             Echo.class,
             Watch.class,
+            Run.class,
+            Trace.class,
             Doctor.class
         })
 final class Ferrule {
@@ -41,9 +47,14 @@ final class Ferrule {
     static final class CallEntry {}
 
     static int run(List<String> args) {
+        var line = new CommandLine(new Ferrule());
+        // What follows the name of a command is that command's own.
+        Stream.of("run", "trace")
+                .forEach(name ->
+                        Objects.requireNonNull(line.getSubcommands().get(name))
+                                .setStopAtPositional(true));
         int status =
-                new CommandLine(new Ferrule())
-                        .setExpandAtFiles(false)
+                line.setExpandAtFiles(false)
                         .setOverwrittenOptionsAllowed(true)
                         .setParameterExceptionHandler((e, _) ->
                                 report(e.getCommandLine()).usage(String.valueOf(e.getMessage())))

@@ -19,6 +19,8 @@ public final class Training {
                     "cp -r d e",
                     "du -s d",
                     "du -h d e missing",
+                    "run --timeout 9s true",
+                    "trace -c true",
                     "--help");
 
     private Training() {}

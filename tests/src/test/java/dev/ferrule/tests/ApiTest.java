@@ -64,7 +64,11 @@ class ApiTest {
         assertThat(constants)
                 .filteredOn(name -> !name.startsWith("StatFs."))
                 .containsExactlyInAnyOrder(
-                        "Io.WOULD_BLOCK", "Fs.UNCHANGED", "LinuxIo.CURRENT_OFFSET");
+                        "Io.WOULD_BLOCK",
+                        "Fs.UNCHANGED",
+                        "Users.UNCHANGED",
+                        "Rlimit.UNLIMITED",
+                        "LinuxIo.CURRENT_OFFSET");
     }
 
     @Test

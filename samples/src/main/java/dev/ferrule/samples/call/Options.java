@@ -1,17 +1,15 @@
 package dev.ferrule.samples.call;
 
-import static java.lang.foreign.ValueLayout.JAVA_INT;
-
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.fs.Fs;
-import dev.ferrule.posix.raw.Libc;
+import dev.ferrule.posix.system.Users;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
-import java.lang.foreign.Arena;
 import java.util.Arrays;
 import java.util.List;
 import java.util.OptionalInt;
+import java.util.stream.IntStream;
 
 /** The options before the first verb: who makes the calls, and with what umask. */
 final class Options {
@@ -53,16 +51,12 @@ final class Options {
 
     void apply() throws ErrnoException {
         if (groups.length > 0) {
-            try (Arena arena = Arena.ofConfined()) {
-                Verbs.check(
-                        "setgroups",
-                        Libc.setgroups(groups.length, arena.allocateFrom(JAVA_INT, groups)));
-            }
-            Verbs.check("setegid", Libc.setegid(groups[0]));
+            Users.setgroups(IntStream.of(groups).mapToLong(Integer::toUnsignedLong).toArray());
+            Users.setegid(Integer.toUnsignedLong(groups[0]));
         }
         if (uid.isPresent()) {
             openJars();
-            Verbs.check("setuid", Libc.setuid(uid.getAsInt()));
+            Users.setuid(Integer.toUnsignedLong(uid.getAsInt()));
         }
         Fs.umask(umask);
     }

@@ -1,11 +1,7 @@
 package dev.ferrule.samples.cli;
 
 import dev.ferrule.posix.ErrnoException;
-import dev.ferrule.posix.PathCodec;
-import dev.ferrule.posix.fs.Fs;
-import dev.ferrule.posix.io.Fd;
-import dev.ferrule.posix.io.Io;
-import dev.ferrule.posix.io.OpenFlags;
+import dev.ferrule.posix.process.Env;
 import java.util.List;
 
 /** Recovers the bytes of the command line, which the JVM decodes by the locale and may lose. */
@@ -17,11 +13,12 @@ public final class Arguments {
         if (String.join("", args).chars().allMatch(c -> c < 0x80)) {
             return List.of(args);
         }
-        try (Fd file = Fs.open("/proc/self/cmdline", OpenFlags.RDONLY)) {
-            // The JVM's own options come first, and a NUL ends each word.
-            List<String> words = List.of(PathCodec.decode(Io.readAll(file)).split("\0", -1));
-            int end = words.size() - 1;
-            return end < args.length ? List.of(args) : words.subList(end - args.length, end);
+        try {
+            // The JVM's own options come first.
+            List<String> words = Env.argv();
+            return words.size() < args.length
+                    ? List.of(args)
+                    : words.subList(words.size() - args.length, words.size());
         } catch (ErrnoException noProc) {
             return List.of(args);
         }

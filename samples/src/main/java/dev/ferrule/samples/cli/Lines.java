@@ -4,21 +4,37 @@ import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.PathCodec;
 import dev.ferrule.posix.io.Fd;
 import dev.ferrule.posix.io.FdWriter;
+import dev.ferrule.samples.progress.Progress;
 
 /** Standard output, on which a file's name comes out as its own bytes and no error is swallowed. */
 public final class Lines implements AutoCloseable {
-    private final FdWriter out = new FdWriter(Fd.STDOUT);
+    private static final int CAPACITY = 16 << 10;
+    private final FdWriter out = new FdWriter(Fd.STDOUT, CAPACITY);
+    private long buffered;
 
     public void print(String line) throws ErrnoException {
-        out.write(PathCodec.encode(line + "\n"));
+        byte[] bytes = PathCodec.encode(line + "\n");
+        buffered += bytes.length;
+        if (buffered < CAPACITY) {
+            out.write(bytes);
+            return;
+        }
+        buffered = 0;
+        Progress.above(
+                Fd.STDOUT,
+                () -> {
+                    out.write(bytes);
+                    out.flush();
+                });
     }
 
     public void flush() throws ErrnoException {
-        out.flush();
+        buffered = 0;
+        Progress.above(Fd.STDOUT, out::flush);
     }
 
     @Override
     public void close() throws ErrnoException {
-        out.close();
+        Progress.above(Fd.STDOUT, out::close);
     }
 }

@@ -4,6 +4,7 @@ import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.PathCodec;
 import dev.ferrule.posix.io.Fd;
 import dev.ferrule.posix.io.Io;
+import dev.ferrule.samples.progress.Progress;
 
 /** Tells a command's errors, one line each on standard error, and remembers its exit status. */
 public final class Report {
@@ -32,7 +33,8 @@ public final class Report {
                                 .replace("\r", "\\r")
                                 .replace("\u001b", "\\e");
         try {
-            Io.writeFully(Fd.STDERR, PathCodec.encode(line + "\n"));
+            Progress.above(
+                    Fd.STDERR, () -> Io.writeFully(Fd.STDERR, PathCodec.encode(line + "\n")));
         } catch (ErrnoException e) {
             // There is nowhere left to tell it. The status still does.
         }

@@ -7,6 +7,8 @@ import dev.ferrule.posix.fs.Stat;
 import dev.ferrule.posix.io.Fd;
 import dev.ferrule.posix.io.OpenFlags;
 import dev.ferrule.samples.cli.Report;
+import dev.ferrule.samples.progress.Progress;
+import dev.ferrule.samples.progress.Task;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
@@ -41,8 +43,8 @@ public final class Cp implements Callable<Integer> {
     @Override
     public Integer call() {
         var report = new Report("ferrule cp");
-        try {
-            copy(report);
+        try (var progress = Progress.start("cp", "entries")) {
+            copy(report, progress.root());
         } catch (ErrnoException e) {
             report.error("cannot copy '" + source + "' to", destination, e);
         } catch (Refusal refusal) {
@@ -51,7 +53,7 @@ public final class Cp implements Callable<Integer> {
         return report.status();
     }
 
-    private void copy(Report report) throws ErrnoException, Refusal {
+    private void copy(Report report, Task progress) throws ErrnoException, Refusal {
         Stat from;
         try {
             from = Fs.lstat(source);
@@ -81,7 +83,7 @@ public final class Cp implements Callable<Integer> {
                 && (there.get().nlink() > 1 || Fs.lstat(target).type() == FileType.SYMLINK)) {
             try (Fd in = Fs.open(source, OpenFlags.RDONLY);
                     Fd out = Fs.open(target, OpenFlags.WRONLY)) {
-                Overwriting.overwrite(in, out, from, source, target);
+                Overwriting.overwrite(in, out, from, source, target, progress);
             }
             return;
         }
@@ -89,7 +91,7 @@ public final class Cp implements Callable<Integer> {
             if (directory && Destination.isAtOrBelow(parent, from)) {
                 throw Refusal.intoItself(source, target);
             }
-            new TreeCopy(report, source, target).run(parent, nameOf(target));
+            new TreeCopy(report, progress, source, target).run(parent, nameOf(target));
         }
     }
 

@@ -11,7 +11,8 @@ import dev.ferrule.posix.fs.Fs;
 import dev.ferrule.posix.fs.Stat;
 import dev.ferrule.posix.io.Fd;
 import dev.ferrule.posix.io.Io;
-import dev.ferrule.posix.raw.Libc;
+import dev.ferrule.posix.system.Users;
+import dev.ferrule.samples.progress.Task;
 
 /** Writes into a file that can't be replaced by a whole copy. */
 final class Overwriting {
@@ -25,7 +26,7 @@ final class Overwriting {
             return old.type() == FileType.SYMLINK;
         }
         boolean othersInSticky =
-                (Fs.fstat(dir).permissions() & STICKY) != 0 && old.uid() != Libc.geteuid();
+                (Fs.fstat(dir).permissions() & STICKY) != 0 && old.uid() != Users.geteuid();
         return !othersInSticky
                 && Fs.tryFaccessat(dir, name, Access.W_OK, AtFlags.EACCESS)
                 && Fs.tryFaccessat(dir, ".", Access.W_OK, AtFlags.EACCESS)
@@ -34,7 +35,7 @@ final class Overwriting {
                         .contains(StatxAttributes.MOUNT_ROOT);
     }
 
-    static void overwrite(Fd in, Fd out, Stat from, String source, String target)
+    static void overwrite(Fd in, Fd out, Stat from, String source, String target, Task progress)
             throws ErrnoException, Refusal {
         Stat opened = Fs.fstat(out);
         if (opened.isSameFile(Fs.fstat(in))) {
@@ -42,7 +43,7 @@ final class Overwriting {
         }
         if (opened.type() == FileType.REGULAR) {
             Fs.ftruncate(out, 0);
-            Contents.copy(in, out, from);
+            Contents.copy(in, out, from, progress, source);
             Attributes.copy(in, out, from);
             return;
         }

@@ -10,6 +10,7 @@ import dev.ferrule.posix.io.Fd;
 import dev.ferrule.posix.io.OpenFlags;
 import dev.ferrule.samples.cli.FileId;
 import dev.ferrule.samples.cli.Report;
+import dev.ferrule.samples.progress.Task;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashMap;
@@ -37,9 +38,13 @@ final class TreeCopy {
     /** The source's directories as they were before reading them changed their access times. */
     private final Deque<Stat> entered = new ArrayDeque<>();
 
+    /** The whole copy, and above it one for each directory that is entered. */
+    private final Deque<Task> tasks = new ArrayDeque<>();
+
     private @Nullable Stat targetRoot;
 
-    TreeCopy(Report report, String source, String target) {
+    TreeCopy(Report report, Task progress, String source, String target) {
+        tasks.push(progress);
         this.report = report;
         this.source = source;
         this.target = target;
@@ -77,6 +82,7 @@ final class TreeCopy {
     }
 
     private void visit(Walk walk, Destination to, String name) throws ErrnoException, Refusal {
+        tasks.getLast().advance(1);
         Stat from = walk.stat();
         Optional<Stat> there = Fs.tryFstatat(to.dir(), name, AtFlags.SYMLINK_NOFOLLOW);
         boolean directory = walk.step() == Walk.Step.ENTER;
@@ -99,7 +105,8 @@ final class TreeCopy {
                 && !Overwriting.canReplace(to.dir(), name, there.get())) {
             try (Fd in = Fs.openat(walk.parent(), walk.name(), READ);
                     Fd out = Fs.openat(to.dir(), name, OpenFlags.WRONLY.or(OpenFlags.NOFOLLOW))) {
-                Overwriting.overwrite(in, out, from, walk.path(), targetPath(walk));
+                Overwriting.overwrite(
+                        in, out, from, walk.path(), targetPath(walk), tasks.getFirst());
             }
         } else {
             place(walk, to, name, from, there.isPresent());
@@ -141,9 +148,11 @@ final class TreeCopy {
         Stat opened = to.enter(name);
         targetRoot = targetRoot == null ? opened : targetRoot;
         entered.push(from);
+        tasks.push(tasks.getFirst().start(walk.name(), ""));
     }
 
     private void leave(Walk walk, Destination to) throws ErrnoException {
+        tasks.pop().close();
         Stat from = entered.pop();
         try (Fd out = to.leave()) {
             keepAttributes(
@@ -199,7 +208,7 @@ final class TreeCopy {
                                     + "', as it was replaced while being copied");
                 }
                 try (Fd out = Fs.openat(dir, name, FRESH, 0600)) {
-                    Contents.copy(in, out, from);
+                    Contents.copy(in, out, from, tasks.getFirst(), walk.name());
                     keepAttributes(walk, () -> Attributes.copy(in, out, from));
                 }
             }

@@ -5,14 +5,13 @@ import dev.ferrule.posix.fs.Fs;
 import dev.ferrule.posix.io.Fd;
 import dev.ferrule.posix.io.OpenFlags;
 import dev.ferrule.posix.raw.Abi;
-import dev.ferrule.posix.raw.Libc;
+import dev.ferrule.posix.system.ConfStr;
+import dev.ferrule.posix.system.Sys;
 import dev.ferrule.samples.cli.Lines;
 import java.io.IOException;
-import java.lang.foreign.Arena;
-import java.lang.foreign.MemoryLayout.PathElement;
-import java.lang.foreign.MemorySegment;
-import java.lang.foreign.StructLayout;
+import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
@@ -30,8 +29,8 @@ public final class Doctor implements Callable<Integer> {
         String directory = Fs.realpath(where);
         try (var out = new Lines()) {
             row(out, "platform", Abi.platform());
-            row(out, "kernel", kernel());
-            row(out, "libc", libc());
+            row(out, "kernel", Sys.uname().sysname() + " " + Sys.uname().release());
+            row(out, "libc", Sys.confstr(ConfStr.GNU_LIBC_VERSION).orElse("not glibc"));
             row(out, "java", Runtime.version().toString());
             row(out, "directory", directory);
             out.print("");
@@ -43,7 +42,10 @@ public final class Doctor implements Callable<Integer> {
             } finally {
                 Fs.removeTree(scratch);
             }
-            for (Feature feature : KernelFeatures.all()) {
+            for (Feature feature :
+                    Stream.of(KernelFeatures.all(), ProcessFeatures.all())
+                            .flatMap(List::stream)
+                            .toList()) {
                 row(out, feature.name(), verdict(feature));
             }
         }
@@ -64,26 +66,5 @@ public final class Doctor implements Callable<Integer> {
                             : e.getMessage())
                     + ")";
         }
-    }
-
-    private static String kernel() {
-        StructLayout utsname = Abi.struct("utsname").orElseThrow();
-        MemorySegment names = Arena.ofAuto().allocate(utsname);
-        if (Libc.uname(names) < 0) {
-            return "unknown";
-        }
-        return names.getString(utsname.byteOffset(PathElement.groupElement("sysname")))
-                + " "
-                + names.getString(utsname.byteOffset(PathElement.groupElement("release")));
-    }
-
-    private static String libc() {
-        MemorySegment version = Arena.ofAuto().allocate(64);
-        long size =
-                Libc.confstr(
-                        (int) Abi.constant("_CS_GNU_LIBC_VERSION").orElseThrow(),
-                        version,
-                        version.byteSize());
-        return size > 0 ? version.getString(0) : "not glibc";
     }
 }

@@ -5,6 +5,7 @@ import dev.ferrule.posix.fs.Fs;
 import dev.ferrule.samples.cli.FileId;
 import dev.ferrule.samples.cli.Lines;
 import dev.ferrule.samples.cli.Report;
+import dev.ferrule.samples.progress.Progress;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -56,9 +57,15 @@ public final class Du implements Callable<Integer> {
         List<String> roots =
                 paths.isEmpty() ? List.of(".") : paths.stream().map(Du::trimSlashes).toList();
         var report = new Report("ferrule du");
-        try (var out = new Lines();
+        try (var progress = Progress.start("du", "entries");
+                var out = new Lines();
                 var crew =
-                        new Crew(new Scan.Settings(apparent, oneFileSystem, identities(roots)))) {
+                        new Crew(
+                                new Scan.Settings(
+                                        apparent,
+                                        oneFileSystem,
+                                        identities(roots),
+                                        progress.root()))) {
             var tally = new Tally(out, report, unit, summarize, roots.size() > 1);
             for (String root : roots) {
                 crew.scan(root, tally);

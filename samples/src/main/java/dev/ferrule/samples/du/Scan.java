@@ -10,6 +10,7 @@ import dev.ferrule.posix.fs.Walk;
 import dev.ferrule.posix.io.Fd;
 import dev.ferrule.posix.io.Io;
 import dev.ferrule.samples.cli.FileId;
+import dev.ferrule.samples.progress.Task;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -18,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 /** Walks one part, and hands pieces of it to the crew when that has nothing to do. */
 final class Scan {
     /** The operands are those that another operand's walk could meet. */
-    record Settings(boolean apparent, boolean oneFileSystem, Set<FileId> operands) {}
+    record Settings(boolean apparent, boolean oneFileSystem, Set<FileId> operands, Task progress) {}
 
     // GNU du reads this many entries at a time, and sorts a large batch by inode on most file
     // systems.
@@ -34,6 +35,8 @@ final class Scan {
     private final Settings settings;
     private final Part part;
     private List<Finding> findings = new ArrayList<>();
+    private final Task task;
+    private int uncounted;
     private long rootDev;
     private long bytes;
     private int openDirectories;
@@ -49,15 +52,18 @@ final class Scan {
         this.settings = settings;
         this.part = part;
         this.rootDev = part.rootDev;
+        this.task = settings.progress.start("...", "");
     }
 
     void run() {
         try {
-            try (Fd dir = part.dir) {
+            try (task;
+                    Fd dir = part.dir) {
                 for (String name : part.takeNames()) {
                     walk(dir, name);
                 }
             }
+            settings.progress.advance(uncounted);
             tell(new Finding.End());
             crew.publish(part, findings);
         } catch (InterruptedException e) {
@@ -68,6 +74,7 @@ final class Scan {
     }
 
     private void walk(Fd dir, String name) throws ErrnoException, InterruptedException {
+        task.rename(name);
         try (Walk walk = Fs.walkAt(dir, name).arrange(GNU_BATCH, Scan::orderAsGnu)) {
             while (advance(walk)) {
                 if (walk.step() == Walk.Step.FILE) {
@@ -135,6 +142,7 @@ final class Scan {
         Stat stat = shared == null ? measure(walk) : null;
         if (stat != null) {
             openDirectories++;
+            task.rename(walk.name());
             tell(new Finding.Enter(walk.name(), FileId.of(stat), size(stat)));
             return;
         }
@@ -147,6 +155,10 @@ final class Scan {
     /** Returns null for an entry that doesn't count. */
     private @Nullable Stat measure(Walk walk) throws InterruptedException {
         try {
+            if (++uncounted == FILES_PER_PART) {
+                settings.progress.advance(uncounted);
+                uncounted = 0;
+            }
             Stat stat = walk.stat();
             if (isOperand(walk)) {
                 rootDev = stat.dev();

@@ -16,7 +16,7 @@ class CommandTest {
     @TempDir Path dir;
 
     @ParameterizedTest
-    @ValueSource(strings = {"", "du", "cp", "call", "doctor", "echo", "watch"})
+    @ValueSource(strings = {"", "du", "cp", "call", "doctor", "echo", "watch", "run", "trace"})
     void eachCommandHasHelp(String command) {
         assertThat(sh(dir, "$FERRULE " + command + " --help"))
                 .startsWith("Usage: ferrule " + command);
@@ -42,7 +42,9 @@ class CommandTest {
                 "echo --bind 1.2.3",
                 "watch",
                 "watch missing",
-                "watch /dev/null"
+                "watch /dev/null",
+                "run",
+                "trace"
             })
     void anErrorIsOneLine(String arguments) {
         Outcome outcome = Shell.run(dir, "$FERRULE " + arguments);

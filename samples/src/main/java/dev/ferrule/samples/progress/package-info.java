@@ -1,0 +1,2 @@
+/** A display of work under way, for a terminal. */
+package dev.ferrule.samples.progress;

@@ -1,0 +1,2 @@
+/** {@code ferrule trace}: a small strace. */
+package dev.ferrule.samples.trace;
