@@ -17,7 +17,7 @@ import jnr.posix.POSIXFactory;
 /** Times starting and waiting for {@code /bin/true}, in a small JVM and in a large one. */
 final class SpawnReport {
     private static final String PROGRAM = "/bin/true";
-    private static final int WARM_UP = 25;
+    private static final int WARM_UP = 100;
     private static final int TURNS = 40;
     private static final int SPAWNS = 100;
 

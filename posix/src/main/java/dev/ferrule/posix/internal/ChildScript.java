@@ -10,12 +10,18 @@ import static dev.ferrule.generated.CodeLayout.SPAWN_ROWS;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
 import dev.ferrule.generated.CodeLayout;
+import dev.ferrule.generated.SigactionStruct;
+import dev.ferrule.generated.SignalConstants;
+import dev.ferrule.generated.SyscallNumbers;
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.io.Fd;
+import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,9 +30,12 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ChildScript {
     /** One system call. */
-    public final class Row {
+    public static final class Row {
         final String step;
-        final int index = rows.size();
+
+        /** Counts from the first row after {@link #RESETS}. */
+        final int index;
+
         @Nullable String subject;
         private final int number;
         private final long[] arguments;
@@ -34,7 +43,8 @@ public final class ChildScript {
         private long indirect;
         private long tolerated;
 
-        private Row(String step, int number, long[] arguments) {
+        private Row(int index, String step, int number, long[] arguments) {
+            this.index = index;
             this.step = step;
             this.number = number;
             this.arguments = arguments;
@@ -70,6 +80,16 @@ public final class ChildScript {
         }
     }
 
+    /** The size of the kernel's signal set, which is smaller than the C library's. */
+    static final long MASK_SIZE = Long.BYTES;
+
+    /** Zeros, which are both the default action and the empty set. */
+    static final long NO_SIGNALS =
+            Arena.global().allocate(SigactionStruct.SIZE, Long.BYTES).address();
+
+    /** How every block starts: with rows that put each signal to its default. */
+    private static final long[] RESETS = resets();
+
     private final Scratch scratch;
     private final List<Row> rows = new ArrayList<>();
     private int highestDescriptor;
@@ -80,7 +100,7 @@ public final class ChildScript {
 
     /** Adds a call. If it fails, the parent throws with the step's name. */
     public Row call(String step, int number, long... arguments) {
-        var row = new Row(step, number, arguments);
+        var row = new Row(rows.size(), step, number, arguments);
         rows.add(row);
         return row;
     }
@@ -112,9 +132,9 @@ public final class ChildScript {
 
     /** Returns the block that the machine code takes. */
     MemorySegment layOut() {
-        long[] words = new long[offset(rows.size()) / Long.BYTES];
+        long[] words = Arrays.copyOf(RESETS, offset(rows.size()) / Long.BYTES);
         MemorySegment block = scratch.allocate((long) words.length * Long.BYTES);
-        words[CodeLayout.SPAWN_ALL_SIGNALS / Long.BYTES] = -1;
+
         for (Row row : rows) {
             int at = offset(row.index);
             int arguments = (at + ROW_ARGUMENTS) / Long.BYTES;
@@ -132,16 +152,15 @@ public final class ChildScript {
         return block.copyFrom(MemorySegment.ofArray(words));
     }
 
-    /** Returns the row that the child reached; the first if it was killed before any. */
+    /** Returns the row that the child reached. */
     Row last(MemorySegment block) {
-        return rows.get(
-                (int)
-                        Math.max(
-                                0,
-                                (block.get(JAVA_LONG, CodeLayout.SPAWN_LAST_ROW)
-                                                - block.address()
-                                                - SPAWN_ROWS)
-                                        / ROW_SIZE));
+        // A child that was killed at once has reached none.
+        long reached =
+                Math.max(
+                        SPAWN_ROWS,
+                        block.get(JAVA_LONG, CodeLayout.SPAWN_LAST_ROW) - block.address());
+        int index = (int) (reached - offset(0)) / ROW_SIZE;
+        return index >= 0 ? rows.get(index) : new Row(index, "sigaction", 0, new long[0]);
     }
 
     /** Returns 0 for a row that has not returned. */
@@ -150,6 +169,25 @@ public final class ChildScript {
     }
 
     private static int offset(int index) {
-        return SPAWN_ROWS + index * ROW_SIZE;
+        return RESETS.length * Long.BYTES + index * ROW_SIZE;
+    }
+
+    private static long[] resets() {
+        int[] signals =
+                IntStream.range(1, SignalConstants.NSIG)
+                        .filter(signal ->
+                                signal != SignalConstants.SIGKILL
+                                        && signal != SignalConstants.SIGSTOP)
+                        .toArray();
+        long[] words = new long[(SPAWN_ROWS + signals.length * ROW_SIZE) / Long.BYTES];
+        words[CodeLayout.SPAWN_ALL_SIGNALS / Long.BYTES] = -1;
+        for (int i = 0; i < signals.length; i++) {
+            int at = SPAWN_ROWS + i * ROW_SIZE;
+            long[] arguments = {signals[i], NO_SIGNALS, 0, MASK_SIZE};
+            words[(at + ROW_NUMBER) / Long.BYTES] = SyscallNumbers.__NR_rt_sigaction;
+            System.arraycopy(
+                    arguments, 0, words, (at + ROW_ARGUMENTS) / Long.BYTES, arguments.length);
+        }
+        return words;
     }
 }

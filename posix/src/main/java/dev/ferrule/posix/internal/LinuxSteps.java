@@ -6,7 +6,6 @@ import static dev.ferrule.posix.internal.Platform.OS;
 import dev.ferrule.generated.IoConstants;
 import dev.ferrule.generated.LinuxProcessConstants;
 import dev.ferrule.generated.ProcessConstants;
-import dev.ferrule.generated.SigactionStruct;
 import dev.ferrule.generated.SignalConstants;
 import dev.ferrule.generated.SyscallNumbers;
 import dev.ferrule.generated.TerminalConstants;
@@ -31,9 +30,6 @@ import java.util.TreeMap;
 final class LinuxSteps {
     private static final long NO_END = 0xffff_ffffL;
 
-    /** The size of the kernel's signal set, which is smaller than the C library's. */
-    private static final long MASK_SIZE = Long.BYTES;
-
     private final Scratch scratch;
     private final SpawnPlan plan;
     final ChildScript script;
@@ -54,13 +50,6 @@ final class LinuxSteps {
                         0,
                         NO_END,
                         LinuxProcessConstants.CLOSE_RANGE_UNSHARE);
-        long zeros = scratch.allocate(SigactionStruct.SIZE).address();
-        for (int signal = 1; signal < SignalConstants.NSIG; signal++) {
-            if (signal != SignalConstants.SIGKILL && signal != SignalConstants.SIGSTOP) {
-                script.call(
-                        "sigaction", SyscallNumbers.__NR_rt_sigaction, signal, zeros, 0, MASK_SIZE);
-            }
-        }
         plan.write(SpawnPlan.Stage.FIRST, script);
         session();
         scheduling();
@@ -76,9 +65,9 @@ final class LinuxSteps {
                 "sigprocmask",
                 SyscallNumbers.__NR_rt_sigprocmask,
                 SignalConstants.SIG_SETMASK,
-                zeros,
+                ChildScript.NO_SIGNALS,
                 0,
-                MASK_SIZE);
+                ChildScript.MASK_SIZE);
         if (plan.traced) {
             script.call("ptrace", SyscallNumbers.__NR_ptrace, LinuxProcessConstants.PTRACE_TRACEME);
         }
