@@ -5,19 +5,17 @@ import dev.ferrule.linux.event.InotifyMask;
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.samples.cli.Lines;
 import java.util.ArrayList;
-import java.util.LinkedHashSet;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.SequencedSet;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Turns events into lines, and keeps the watches in step with the tree. */
 final class Changes {
     /** The kernel queues both halves of a rename in one go, so few events can come between. */
     private static final int MOST_BETWEEN = 16;
-
-    private static final int MOST_SCANNED = 100_000;
 
     /** The first half of a rename. */
     private record Departure(int cookie, String path, List<Integer> watches) {}
@@ -26,7 +24,7 @@ final class Changes {
     private final Lines out;
 
     /** What a scan has told as made. Its own event may still come, and must not tell it again. */
-    private final SequencedSet<String> scanned = new LinkedHashSet<>();
+    private final Set<String> scanned = new HashSet<>();
 
     /**
      * Events of other threads can come between the halves of a rename. They wait here for their
@@ -49,6 +47,13 @@ final class Changes {
 
     boolean isOver() {
         return over;
+    }
+
+    /** With no event waiting, none can repeat what a scan has told. */
+    void caughtUp() {
+        if (departure == null) {
+            scanned.clear();
+        }
     }
 
     boolean awaitsPair() {
@@ -83,7 +88,12 @@ final class Changes {
     private void giveUpPair() throws ErrnoException {
         Departure gone = Objects.requireNonNull(departure);
         print("delete " + gone.path());
+        // It may have gone into a directory that was not watched yet.
+        Optional<String> seen = tree.sighting(gone.watches());
         tree.drop(gone.watches());
+        if (seen.isPresent()) {
+            cover(seen.get());
+        }
         resume();
     }
 
@@ -132,7 +142,7 @@ final class Changes {
                     new Departure(
                             event.cookie(),
                             path,
-                            path.endsWith("/") ? tree.detach(path) : List.of());
+                            path.endsWith("/") ? tree.depart(path) : List.of());
         } else {
             print(
                     (mask.contains(InotifyMask.DELETE)
@@ -145,9 +155,7 @@ final class Changes {
     private void cover(String path) throws ErrnoException {
         for (String unseen : path.endsWith("/") ? tree.cover(path) : List.<String>of()) {
             scanned.add(unseen);
-            if (scanned.size() > MOST_SCANNED) {
-                scanned.removeFirst();
-            }
+
             print("create " + unseen);
         }
     }

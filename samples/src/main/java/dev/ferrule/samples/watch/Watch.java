@@ -4,6 +4,7 @@ import dev.ferrule.linux.event.Inotify;
 import dev.ferrule.linux.event.InotifyEvent;
 import dev.ferrule.linux.event.InotifyFlags;
 import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.io.Io;
 import dev.ferrule.samples.cli.Lines;
 import dev.ferrule.samples.cli.Report;
 import java.time.Duration;
@@ -35,6 +36,9 @@ public final class Watch implements Callable<Integer> {
             var changes = new Changes(new WatchedTree(inotify, root, report), out);
             changes.begin();
             while (!changes.isOver()) {
+                if (Io.ioctlReadable(inotify.fd()) == 0) {
+                    changes.caughtUp();
+                }
                 out.flush();
                 try {
                     for (InotifyEvent event :

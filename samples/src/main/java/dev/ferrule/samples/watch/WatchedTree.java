@@ -44,6 +44,13 @@ final class WatchedTree {
 
     private final Map<Integer, String> paths = new HashMap<>();
     private final NavigableMap<String, Integer> watches = new TreeMap<>();
+
+    /** Where a scan has met a directory that is known under another path. */
+    private final Map<Integer, String> sightings = new HashMap<>();
+
+    /** What a rename has just put another directory in place of. After an exchange it lives on. */
+    private List<Integer> displaced = List.of();
+
     private final int rootWatch;
 
     WatchedTree(Inotify inotify, String root, Report report) throws ErrnoException {
@@ -130,6 +137,8 @@ final class WatchedTree {
         boolean isNew = paths.putIfAbsent(watch, path) == null;
         if (isNew) {
             watches.put(path, watch);
+        } else if (!path.equals(paths.get(watch))) {
+            sightings.put(watch, path);
         }
         return isNew;
     }
@@ -143,8 +152,22 @@ final class WatchedTree {
         return detached;
     }
 
+    /** As {@link #detach}, for the first half of a rename. */
+    List<Integer> depart(String top) {
+        List<Integer> other = displaced;
+        displaced = List.of();
+        return !other.isEmpty() && top.equals(paths.get(other.getFirst())) ? other : detach(top);
+    }
+
+    /** Returns where a directory was seen that no event has told the arrival of. */
+    Optional<String> sighting(List<Integer> detached) {
+        return detached.stream().findFirst().map(sightings::get);
+    }
+
     void attach(List<Integer> detached, String oldTop, String newTop) {
+        displaced = detached.isEmpty() ? List.of() : detach(newTop);
         for (int watch : detached) {
+            sightings.remove(watch);
             pathOf(watch)
                     .ifPresent(old -> {
                         String path = newTop + old.substring(oldTop.length());
@@ -166,6 +189,7 @@ final class WatchedTree {
     }
 
     void forget(int watch) {
+        sightings.remove(watch);
         String path = paths.remove(watch);
         if (path != null) {
             watches.remove(path, watch);

@@ -5,6 +5,9 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import dev.ferrule.linux.fs.LinuxFs;
+import dev.ferrule.linux.fs.RenameFlags;
+import dev.ferrule.posix.io.Fd;
 import dev.ferrule.testing.Shell;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -89,6 +92,23 @@ class WatchTest {
         assertThat(after("mv outside/new/deep t/back"))
                 .containsExactly("create t/back/", "create t/back/p");
         assertThat(after("rm t/back/p")).containsExactly("delete t/back/p");
+    }
+
+    @Test
+    void followsADirectoryIntoOneThatWasNotWatchedYet() throws IOException {
+        assertThat(afterAPause("mkdir t/n; mv t/old t/n/"))
+                .contains("create t/n/old/", "delete t/old/");
+        assertThat(after("rm t/n/old/deep/f")).containsExactly("delete t/n/old/deep/f");
+    }
+
+    @Test
+    void followsAnExchange() throws IOException {
+        after("mkdir t/b");
+        LinuxFs.renameat2(Fd.CWD, dir + "/t/old", Fd.CWD, dir + "/t/b", RenameFlags.EXCHANGE);
+        after("true");
+
+        assertThat(after("mkfifo t/old/p t/b/deep/q"))
+                .containsExactly("create t/old/p", "create t/b/deep/q");
     }
 
     @Test
