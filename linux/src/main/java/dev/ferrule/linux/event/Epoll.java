@@ -85,7 +85,8 @@ public final class Epoll implements AutoCloseable {
     /**
      * As {@link #await(EpollEvents)}, but returns 0 after a timeout, which is as precise as that of
      * {@code epoll_pwait2(2)}. Once it has had to wait for long, the instance keeps a pipe, through
-     * which an interrupt reaches it.
+     * which an interrupt reaches it; a second thread that waits at the same time makes its own.
+     * With {@link EpollFlags#EXCLUSIVE} it looks for an interrupt or a close every 20 ms instead.
      *
      * @throws ErrnoException.Canceled if the thread is interrupted; its flag stays set
      * @throws ErrnoException.BadFileDescriptor if the instance is closed meanwhile

@@ -79,7 +79,7 @@ public final class LinuxNet {
      * Empties a batch and fills it, as {@code recvmmsg(2)} does with {@code MSG_WAITFORONE}: it
      * waits only for the first datagram.
      *
-     * @return how many came
+     * @return how many came. At the end of a connection the rest of the batch is empty messages
      * @throws ErrnoException.ConnectionRefused if an earlier datagram found nobody
      */
     public static int recvmmsg(Fd socket, MessageBatch batch, MsgFlags flags)

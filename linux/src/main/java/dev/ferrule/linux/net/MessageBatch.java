@@ -28,7 +28,11 @@ import org.jspecify.annotations.Nullable;
  * var batch = new MessageBatch(64, 1500);
  * LinuxNet.recvmmsg(socket, batch, MsgFlags.NONE);
  * while (batch.unsent() > 0) {
- *     LinuxNet.sendmmsg(socket, batch, MsgFlags.NONE); // each goes back to its sender
+ *     try {
+ *         LinuxNet.sendmmsg(socket, batch, MsgFlags.NONE); // each goes back to its sender
+ *     } catch (ErrnoException e) {
+ *         batch.skip();
+ *     }
  * }
  * }
  */
@@ -89,6 +93,14 @@ public final class MessageBatch {
     /** Returns how many of those are still to be sent. They are the last ones. */
     public int unsent() {
         return size - sent;
+    }
+
+    /**
+     * Passes over the next unsent datagram, if there is one. It is the one that a failed send was
+     * about.
+     */
+    public void skip() {
+        sent = Math.min(sent + 1, size);
     }
 
     /** Empties it. */

@@ -82,6 +82,11 @@ class LinuxNetTest {
                 .isEqualTo(batch.unsent())
                 .isEqualTo(1);
         assertFails(Errno.EMSGSIZE, () -> LinuxNet.sendmmsg(ours, batch, MsgFlags.NONE));
+
+        batch.skip();
+        batch.add(ascii("next"), theirs);
+        LinuxNet.sendmmsg(ours, batch, MsgFlags.NONE);
+        assertThat(List.of(jdkReceives(), jdkReceives())).containsExactly("fits", "next");
     }
 
     @Test

@@ -15,11 +15,16 @@ import java.lang.foreign.MemorySegment;
 
 /** An epoll instance: what both {@code Epoll} and the portable {@code Poller} stand on. */
 public final class EpollSet {
+    private static final long EXCLUSIVE_SLICE = 20_000_000;
+
     /** Set once the kernel has refused {@code epoll_pwait2}. */
     private static volatile boolean millisOnly;
 
     private final Descriptor fd;
     private final SpareAlarm spare;
+
+    /** The kernel wakes all instances but those whose waiter is in epoll_wait itself. */
+    private volatile boolean exclusive;
 
     public EpollSet() throws ErrnoException {
         try (Scratch scratch = Scratch.open()) {
@@ -40,6 +45,9 @@ public final class EpollSet {
 
     public void control(int operation, Fd target, int events, long data) throws ErrnoException {
         try (Scratch scratch = Scratch.open()) {
+            if ((events & EventConstants.EPOLLEXCLUSIVE) != 0) {
+                exclusive = true;
+            }
             MemorySegment event = scratch.struct();
             EpollEventStruct.events(event, 0, events);
             EpollEventStruct.data_u64(event, 0, data);
@@ -86,8 +94,21 @@ public final class EpollSet {
                                 Math.min(Deadline.nanosLeft(deadline), TimedWait.SLICE_NANOS));
             }
             while ((result == 0 || result == -EINTR) && Deadline.nanosLeft(deadline) > 0) {
-                result = TimedWait.await(scratch, fd, number, IoConstants.POLLIN, deadline, spare);
-                result = result == 0 ? briefly(scratch, number, events, capacity, 0) : result;
+                boolean inPlace = exclusive && Deadline.nanosLeft(deadline) > EXCLUSIVE_SLICE;
+                result =
+                        inPlace
+                                ? TimedWait.interruption(fd)
+                                : TimedWait.await(
+                                        scratch, fd, number, IoConstants.POLLIN, deadline, spare);
+                result =
+                        result == 0
+                                ? briefly(
+                                        scratch,
+                                        number,
+                                        events,
+                                        capacity,
+                                        inPlace ? EXCLUSIVE_SLICE : 0)
+                                : result;
             }
             return result == -ETIMEDOUT || result == -EINTR
                     ? 0

@@ -151,12 +151,17 @@ public abstract class Transfer {
      */
     private long worthCopying(Scratch scratch, Fd fd, long count, long argument)
             throws ErrnoException {
-        if (fills || count <= BounceBuffer.LARGEST_KEPT) {
+        return fills ? count : worthCopying(scratch, call, fd, count, neverWaits(argument));
+    }
+
+    static long worthCopying(Scratch scratch, String call, Fd fd, long count, boolean neverWaits)
+            throws ErrnoException {
+        if (count <= BounceBuffer.LARGEST_KEPT) {
             return count;
         }
         int number = scratch.pin(call, fd);
         boolean partial =
-                neverWaits(argument)
+                neverWaits
                         || (OS.fcntl(scratch, number, IoConstants.F_GETFL, 0)
                                         & IoConstants.O_NONBLOCK)
                                 != 0;

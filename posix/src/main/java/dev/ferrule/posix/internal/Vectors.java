@@ -38,9 +38,13 @@ public final class Vectors {
     private boolean cutAtIovMax;
 
     private Vectors(
-            Scratch scratch, Direction direction, MemorySegment[] buffers, boolean mayCopy) {
+            Scratch scratch,
+            Direction direction,
+            MemorySegment[] buffers,
+            boolean mayCopy,
+            long most) {
         fills = direction == Direction.INTO_BUFFER;
-        long room = Transfer.MAX_COUNT;
+        long room = most;
         for (MemorySegment buffer : buffers) {
             Transfer.requireWritable(fills, buffer);
             // Empty ones take no slot: a call on IOV_MAX of those would look like the end of the
@@ -65,8 +69,34 @@ public final class Vectors {
     public static long run(
             String name, Direction direction, Fd fd, MemorySegment[] buffers, Call call)
             throws ErrnoException {
+        return run(name, direction, fd, buffers, /* neverWaits= */ false, call);
+    }
+
+    /** For a call that may take only what fits at once, even on a blocking descriptor. */
+    public static long run(
+            String name,
+            Direction direction,
+            Fd fd,
+            MemorySegment[] buffers,
+            boolean neverWaits,
+            Call call)
+            throws ErrnoException {
         try (Scratch scratch = Scratch.open()) {
-            return new Vectors(scratch, direction, buffers, true).invoke(scratch, name, fd, call);
+            long heap = 0;
+            for (MemorySegment buffer : buffers) {
+                heap +=
+                        buffer.isNative() || direction == Direction.INTO_BUFFER
+                                ? 0
+                                : buffer.byteSize();
+            }
+            long worth = Transfer.worthCopying(scratch, name, fd, heap, neverWaits);
+            return new Vectors(
+                            scratch,
+                            direction,
+                            buffers,
+                            true,
+                            worth < heap ? worth : Transfer.MAX_COUNT)
+                    .invoke(scratch, name, fd, call);
         }
     }
 
@@ -95,7 +125,8 @@ public final class Vectors {
             String name, Direction direction, Fd fd, MemorySegment[] buffers, Call call)
             throws ErrnoException {
         try (Scratch scratch = Scratch.open()) {
-            return new Vectors(scratch, direction, buffers, false).invoke(scratch, name, fd, call);
+            return new Vectors(scratch, direction, buffers, false, Transfer.MAX_COUNT)
+                    .invoke(scratch, name, fd, call);
         }
     }
 

@@ -297,8 +297,8 @@ public final class Mapping implements AutoCloseable {
 
     /**
      * Grows or shrinks the mapping, and moves it if need be, as Linux's {@code mremap(2)} does.
-     * Grow the file first. All segments of this mapping end, even if the kernel then refuses: ask
-     * for new ones.
+     * Grow the file first; a shared map of {@code /dev/zero} is a file that can't grow. All
+     * segments of this mapping end, even if the kernel then refuses: ask for new ones.
      *
      * @throws ErrnoException.InvalidArgument if the size is not positive, or anonymous {@link
      *     MapFlags#SHARED} memory would grow

@@ -4,6 +4,7 @@ import static dev.ferrule.generated.Errnos.EAGAIN;
 import static dev.ferrule.generated.Errnos.EALREADY;
 import static dev.ferrule.generated.Errnos.EINPROGRESS;
 import static dev.ferrule.generated.Errnos.EINTR;
+import static dev.ferrule.generated.Errnos.EISCONN;
 import static dev.ferrule.generated.Errnos.ENOTCONN;
 import static dev.ferrule.posix.internal.Platform.OS;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
@@ -187,7 +188,12 @@ final class Connections {
                 if (isUnderWay(result) || result == -EINTR) {
                     result =
                             TimedWait.await(scratch, socket, number, IoConstants.POLLOUT, deadline);
-                    return result == 0 ? pendingError(scratch, number) : result;
+                    // Unlike SO_ERROR, a second call also ends the socket's state of connecting.
+                    result =
+                            result == 0
+                                    ? OS.connect(scratch, number, name, (int) name.byteSize())
+                                    : result;
+                    return result == -EISCONN ? 0 : result;
                 }
                 return result;
             } finally {

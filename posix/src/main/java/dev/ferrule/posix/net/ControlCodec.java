@@ -93,13 +93,13 @@ final class ControlCodec {
                 UcredStruct.gid(data, 0, Ids.narrow(CALL, gid));
                 yield raw(SOL_SOCKET, SCM_CREDENTIALS, data);
             }
-            case PacketInfo(Ipv4Address address, int index) -> {
+            case PacketInfo(Ipv4Address address, IpAddress _, int index) -> {
                 MemorySegment data = scratch.allocate(InPktinfoStruct.SIZE);
                 InPktinfoStruct.ipi_ifindex(data, 0, index);
                 SockAddrs.writeIp(address, data, InPktinfoStruct.ipi_spec_dst$OFFSET);
                 yield raw(IPPROTO_IP, IP_PKTINFO, data);
             }
-            case PacketInfo(Ipv6Address address, int index) -> {
+            case PacketInfo(Ipv6Address address, IpAddress _, int index) -> {
                 MemorySegment data = scratch.allocate(In6PktinfoStruct.SIZE);
                 In6PktinfoStruct.ipi6_ifindex(data, 0, index);
                 SockAddrs.writeIp(address, data, In6PktinfoStruct.ipi6_addr$OFFSET);
@@ -140,13 +140,15 @@ final class ControlCodec {
         }
         if (level == IPPROTO_IP && type == IP_PKTINFO && size == InPktinfoStruct.SIZE) {
             return new PacketInfo(
+                    SockAddrs.ipv4(data, InPktinfoStruct.ipi_spec_dst$OFFSET),
                     SockAddrs.ipv4(data, InPktinfoStruct.ipi_addr$OFFSET),
                     (int) InPktinfoStruct.ipi_ifindex(data, 0));
         }
         if (level == IPPROTO_IPV6 && type == IPV6_PKTINFO && size == In6PktinfoStruct.SIZE) {
+            Ipv6Address to = SockAddrs.ipv6(data, In6PktinfoStruct.ipi6_addr$OFFSET, 0);
+            boolean group = to.high() >>> 56 == 0xff;
             return new PacketInfo(
-                    SockAddrs.ipv6(data, In6PktinfoStruct.ipi6_addr$OFFSET, 0),
-                    (int) In6PktinfoStruct.ipi6_ifindex(data, 0));
+                    group ? Ipv6Address.ANY : to, to, (int) In6PktinfoStruct.ipi6_ifindex(data, 0));
         }
         return level == IPPROTO_UDP && type == UDP_GRO && size == Integer.BYTES
                 ? new SegmentSize(data.get(JAVA_INT_UNALIGNED, 0))

@@ -49,10 +49,18 @@ public sealed interface ControlMessage {
      * This machine's end of a datagram: {@code IP_PKTINFO} or {@code IPV6_PKTINFO}. Received with
      * {@link SockOpt#IP_PKTINFO} or {@link SockOpt#IPV6_RECVPKTINFO}.
      *
-     * @param address the one that it was sent to, or the one to send it from
+     * @param local the address to answer it from, or to send it from
+     * @param destination the address that it was sent to, which may be a broadcast or a group;
+     *     unused in sending
      * @param interfaceIndex the interface that it came in by, or the one to send it by; 0 for any
      */
-    record PacketInfo(IpAddress address, int interfaceIndex) implements ControlMessage {}
+    record PacketInfo(IpAddress local, IpAddress destination, int interfaceIndex)
+            implements ControlMessage {
+        /** Makes one to send with. */
+        public PacketInfo(IpAddress local, int interfaceIndex) {
+            this(local, local, interfaceIndex);
+        }
+    }
 
     /**
      * When a message arrived: {@code SCM_TIMESTAMPNS} or {@code SCM_TIMESTAMP}. Only received, with

@@ -44,7 +44,7 @@ public final class MsgFlags extends Flags<MsgFlags> {
     /** More data follows at once. Linux. */
     public static final MsgFlags MORE = new MsgFlags(SocketConstants.MSG_MORE);
 
-    /** Connects while sending, by TCP Fast Open. Linux. */
+    /** Connects while sending, by TCP Fast Open. Not for the timed forms. Linux. */
     public static final MsgFlags FASTOPEN = new MsgFlags(SocketConstants.MSG_FASTOPEN);
 
     private MsgFlags(int bits) {

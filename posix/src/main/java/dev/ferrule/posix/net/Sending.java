@@ -33,6 +33,7 @@ final class Sending {
                         Transfer.Direction.FROM_BUFFER,
                         socket,
                         message.buffers,
+                        timeout != null || (flags & SocketConstants.MSG_DONTWAIT) != 0,
                         (scratch, number, iov, count) -> {
                             // A stream would report success, and drop them.
                             if (count == 0

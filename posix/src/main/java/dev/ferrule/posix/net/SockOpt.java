@@ -103,7 +103,7 @@ public final class SockOpt<T> {
             new SockOpt<>(
                     "SO_RCVTIMEO", SOL_SOCKET, SocketConstants.SO_RCVTIMEO, OptionCodec.TIMEVAL);
 
-    /** As {@link #RCVTIMEO}, for a send. */
+    /** As {@link #RCVTIMEO}, for a send. A connect that a signal interrupts no longer heeds it. */
     public static final SockOpt<Duration> SNDTIMEO =
             new SockOpt<>(
                     "SO_SNDTIMEO", SOL_SOCKET, SocketConstants.SO_SNDTIMEO, OptionCodec.TIMEVAL);

@@ -31,7 +31,7 @@ class ControlCodecTest {
                 Arbitraries.longs()
                         .map(n ->
                                 new ControlMessage.PacketInfo(
-                                        new Ipv6Address(n, ~n, 0), n.intValue()));
+                                        new Ipv6Address(n >>> 1, ~n, 0), n.intValue()));
         return Arbitraries.oneOf(raw, credentials, info).list().ofMaxSize(6);
     }
 

@@ -172,6 +172,20 @@ class DatagramTest {
     }
 
     @Test
+    void aBroadcastCanBeAnsweredWithItsOwnPacketInfo() throws IOException {
+        IpAddress everyone = IpAddress.parse("127.255.255.255");
+        Fd socket = sockets.bound(everyone.port(0), SocketType.DGRAM);
+        Net.setsockopt(socket, SockOpt.IP_PKTINFO, true);
+        jdk.setOption(StandardSocketOptions.SO_BROADCAST, true)
+                .send(ByteBuffer.allocate(1), Net.getsockname(socket).toJdk());
+        var info = recvmsg(socket).control(ControlMessage.PacketInfo.class).orElseThrow();
+        Net.sendmsg(socket, Message.of(ascii("here")).to(jdkAddress()).with(info), NONE);
+
+        assertThat(info.destination()).isEqualTo(everyone);
+        assertThat(jdkReceives()).isEqualTo("here");
+    }
+
+    @Test
     void packetInfoChoosesTheSource() throws IOException {
         Net.sendmsg(
                 ours,

@@ -159,6 +159,18 @@ class StreamTest {
     }
 
     @Test
+    void aTimedConnectCanBeTriedAgainButNotMadeTwice() throws IOException {
+        Fd server = sockets.bound(ANY_PORT, SocketType.STREAM);
+        SockAddr address = Net.getsockname(server);
+        Fd socket = sockets.open(AddressFamily.INET, SocketType.STREAM);
+        assertFails(Errno.ECONNREFUSED, () -> Net.connect(socket, address, PATIENCE));
+        Net.listen(server, 1);
+        Net.connect(socket, address, PATIENCE);
+
+        assertFails(Errno.EISCONN, () -> Net.connect(socket, address, PATIENCE));
+    }
+
+    @Test
     void acceptHasFormsThatDoNotWaitForEver() throws IOException {
         Fd listener = sockets.listening(ANY_PORT, 4);
         assertFails(Errno.ETIMEDOUT, () -> Net.accept(listener, BRIEFLY));
