@@ -32,6 +32,7 @@ public final class LinuxProcessConstants {
     public static final int PTRACE_DETACH = 17;
     public static final int PTRACE_SYSCALL = 24;
     public static final int PTRACE_SETOPTIONS = 16896;
+    public static final int PTRACE_SETSIGMASK = 16907;
     public static final int PTRACE_GETEVENTMSG = 16897;
     public static final int PTRACE_GETSIGINFO = 16898;
     public static final int PTRACE_GETREGSET = 16900;

@@ -232,8 +232,8 @@ public final class LinuxProcess {
     }
 
     /**
-     * Sets whether orphans below this process become its children, which it must then wait for:
-     * {@code PR_SET_CHILD_SUBREAPER}.
+     * Sets whether orphans below this process become its children, which it must then reap by
+     * {@link Processes#waitAny}: {@code PR_SET_CHILD_SUBREAPER}.
      */
     public static void prctlSetChildSubreaper(boolean reaps) throws ErrnoException {
         prctl(LinuxProcessConstants.PR_SET_CHILD_SUBREAPER, reaps ? 1 : 0, 0, 0, 0);

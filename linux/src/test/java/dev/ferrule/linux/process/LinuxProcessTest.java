@@ -168,7 +168,7 @@ class LinuxProcessTest {
         public static void main(String[] args) throws IOException {
             LinuxProcess.prctlSetChildSubreaper(true);
             try (Child parent =
-                    Spawn.of("sh", "-c", "(cat <&3; exit 5) >&- & echo $!")
+                    Spawn.of("sh", "-c", "(cat <&3; exit 5) >/dev/null & echo $!")
                             .pipeStdout()
                             .pipeTo(3)
                             .start()) {
@@ -178,7 +178,10 @@ class LinuxProcessTest {
                 System.out.println(
                         LinuxProcess.prctlGetChildSubreaper()
                                 + " "
-                                + Processes.waitpid(orphan, WaitFlags.NONE).orElseThrow().status()
+                                + Processes.waitAny(WaitFlags.NONE)
+                                        .filter(report -> report.pid() == orphan)
+                                        .orElseThrow()
+                                        .status()
                                 + " "
                                 + LinuxProcess.prctlGetDumpable());
             }

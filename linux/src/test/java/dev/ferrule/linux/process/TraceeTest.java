@@ -17,6 +17,8 @@ import dev.ferrule.testing.Needs;
 import dev.ferrule.testing.Proc;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.LongStream;
@@ -74,6 +76,19 @@ class TraceeTest {
     private static byte[] readOnce(Child child) throws IOException {
         byte[] bytes = new byte[99];
         return Arrays.copyOf(bytes, Io.read(child.stdout(), bytes));
+    }
+
+    @Test
+    void aTracedChildStartsUnblockedAndCanBeClosedAtAnyStop() throws IOException {
+        Path status;
+        try (Child child = Spawn.of("sleep", "600").traced().start()) {
+            status = Path.of("/proc/" + child.pid() + "/status");
+            Tracee tracee = Tracee.of(child.pid());
+            tracee.waitFor();
+            tracee.setOptions(TraceOptions.TRACEEXIT);
+            assertThat(Files.readString(status)).containsPattern("SigBlk:\t0+\n");
+        }
+        assertThat(status).doesNotExist();
     }
 
     @Test

@@ -2,7 +2,6 @@ package dev.ferrule.posix.internal;
 
 import java.util.Deque;
 import java.util.concurrent.ConcurrentLinkedDeque;
-import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
  * What must be undone however the program ends: by a shutdown, or by Ferrule's {@code exit}, {@code
@@ -10,7 +9,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
  */
 public final class AtExit {
     private static final Deque<Runnable> ACTIONS = new ConcurrentLinkedDeque<>();
-    private static final AtomicBoolean HOOKED = new AtomicBoolean();
+    private static boolean hooked;
 
     private AtExit() {}
 
@@ -19,9 +18,10 @@ public final class AtExit {
      *
      * @throws IllegalStateException if the JVM is shutting down already
      */
-    public static void add(Runnable action) {
-        if (!HOOKED.getAndSet(true)) {
+    public static synchronized void add(Runnable action) {
+        if (!hooked) {
             Runtime.getRuntime().addShutdownHook(Threads.daemon("exit", AtExit::run));
+            hooked = true;
         }
         ACTIONS.addFirst(action);
     }

@@ -9,9 +9,13 @@ import dev.ferrule.generated.CodeLayout;
 import dev.ferrule.generated.LinuxProcessConstants;
 import dev.ferrule.generated.MachineCode;
 import dev.ferrule.generated.ProcessConstants;
+import dev.ferrule.generated.SigactionStruct;
 import dev.ferrule.generated.SignalConstants;
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.io.Fd;
+import dev.ferrule.posix.signal.Disposition;
+import dev.ferrule.posix.signal.Signal;
+import dev.ferrule.posix.signal.Signals;
 import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
@@ -79,7 +83,43 @@ final class LinuxSpawner {
                 Descriptor.closeAfter(failure, pidfd);
                 throw failure;
             }
+            if (plan.traced) {
+                unblockSignals(scratch, (int) pid);
+            }
             return new SpawnPlan.Started((int) pid, pidfd);
+        }
+    }
+
+    /** Waits for the child's first stop, and leaves that for its tracer to see. */
+    private static void unblockSignals(Scratch scratch, int pid) {
+        OS.waitid(
+                scratch,
+                ProcessConstants.P_PID,
+                pid,
+                scratch.struct(),
+                ProcessConstants.WEXITED | ProcessConstants.WNOWAIT,
+                MemorySegment.NULL);
+        OS.ptrace(
+                scratch,
+                LinuxProcessConstants.PTRACE_SETSIGMASK,
+                pid,
+                ChildScript.MASK_SIZE,
+                ChildScript.NO_SIGNALS);
+    }
+
+    /**
+     * If this process has inherited an ignored SIGCHLD, the kernel throws each child's status away.
+     */
+    private static void keepStatuses() throws ErrnoException {
+        if (Signals.sigaction(Signal.CHLD) == Disposition.IGNORE) {
+            PlainCall.run(
+                    "sigaction",
+                    scratch ->
+                            OS.sigaction(
+                                    scratch,
+                                    SignalConstants.SIGCHLD,
+                                    scratch.zeroedStruct(SigactionStruct.SIZE),
+                                    MemorySegment.NULL));
         }
     }
 
@@ -87,6 +127,7 @@ final class LinuxSpawner {
         MemorySegment loaded = code;
         // Threads that race here each load a page, which does no harm.
         if (loaded == null) {
+            keepStatuses();
             loaded =
                     MemorySegment.ofAddress(
                             Executable.load(HexFormat.of().parseHex(MachineCode.SPAWN)));

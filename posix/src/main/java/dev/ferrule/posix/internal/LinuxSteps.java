@@ -1,11 +1,11 @@
 package dev.ferrule.posix.internal;
 
-import static dev.ferrule.generated.Errnos.EBADF;
 import static dev.ferrule.posix.internal.Platform.OS;
 
 import dev.ferrule.generated.IoConstants;
 import dev.ferrule.generated.LinuxProcessConstants;
 import dev.ferrule.generated.ProcessConstants;
+import dev.ferrule.generated.SigactionStruct;
 import dev.ferrule.generated.SignalConstants;
 import dev.ferrule.generated.SyscallNumbers;
 import dev.ferrule.generated.TerminalConstants;
@@ -14,6 +14,7 @@ import dev.ferrule.posix.io.Fd;
 import dev.ferrule.posix.process.Processes;
 import dev.ferrule.posix.process.Resource;
 import dev.ferrule.posix.process.Rlimit;
+import dev.ferrule.posix.signal.Signal;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -50,6 +51,18 @@ final class LinuxSteps {
                         0,
                         NO_END,
                         LinuxProcessConstants.CLOSE_RANGE_UNSHARE);
+        for (Signal signal : plan.ignored) {
+            MemorySegment action = scratch.allocate(SigactionStruct.SIZE);
+            SigactionStruct.sa_handler(action, 0, SignalConstants.SIG_IGN);
+            script.call(
+                            "sigaction",
+                            SyscallNumbers.__NR_rt_sigaction,
+                            signal.number(),
+                            action.address(),
+                            0,
+                            ChildScript.MASK_SIZE)
+                    .about(signal);
+        }
         plan.write(SpawnPlan.Stage.FIRST, script);
         session();
         scheduling();
@@ -65,7 +78,7 @@ final class LinuxSteps {
                 "sigprocmask",
                 SyscallNumbers.__NR_rt_sigprocmask,
                 SignalConstants.SIG_SETMASK,
-                ChildScript.NO_SIGNALS,
+                mask(),
                 0,
                 ChildScript.MASK_SIZE);
         if (plan.traced) {
@@ -73,6 +86,16 @@ final class LinuxSteps {
         }
         plan.write(SpawnPlan.Stage.LAST, script);
         exec();
+    }
+
+    /**
+     * A traced child that stopped for a signal before its program would wait for a tracer that
+     * waits for it.
+     */
+    private long mask() {
+        return plan.traced
+                ? scratch.cell(~(1L << (SignalConstants.SIGTRAP - 1))).address()
+                : ChildScript.NO_SIGNALS;
     }
 
     private void session() throws ErrnoException {
@@ -208,7 +231,13 @@ final class LinuxSteps {
         }
         long next = 0;
         for (Map.Entry<Integer, Integer> entry : sources.entrySet()) {
-            place(moved.getOrDefault(entry.getValue(), entry.getValue()), entry.getKey());
+            // A standard descriptor is left as it is. If it was closed, a private file may have its
+            // number.
+            if (!entry.getKey().equals(entry.getValue())
+                    || !List.of(Fd.STDIN, Fd.STDOUT, Fd.STDERR)
+                            .contains(descriptors.get(entry.getKey()))) {
+                place(moved.getOrDefault(entry.getValue(), entry.getValue()), entry.getKey());
+            }
         }
         for (int target : sources.keySet()) {
             if (target > next) {
@@ -222,10 +251,6 @@ final class LinuxSteps {
     private void place(int source, int target) {
         if (source != target) {
             script.call("dup2", SyscallNumbers.__NR_dup3, source, target, 0).about(target);
-        } else if (target <= IoConstants.STDERR_FILENO) {
-            // A standard descriptor that is closed here stays closed there.
-            script.call("dup2", SyscallNumbers.__NR_fcntl, target, IoConstants.F_SETFD, 0)
-                    .tolerating(EBADF);
         } else {
             script.call("dup2", SyscallNumbers.__NR_fcntl, target, IoConstants.F_SETFD, 0)
                     .about(target);

@@ -19,6 +19,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,7 +36,16 @@ public final class Parking {
     /** Returns 0, or what {@link TimedWait} does. It may return 0 too early. */
     public static long awaitReadable(String call, Fd fd, long deadline) throws ErrnoException {
         if (Thread.currentThread().isVirtual()) {
-            return park((Descriptor) fd, deadline);
+            try {
+                return park((Descriptor) fd, deadline);
+            } catch (ErrnoException.ProcessFdQuotaExceeded e) {
+                // With no descriptor to wait by, the caller looks again soon.
+                LockSupport.parkNanos(
+                        Math.min(Deadline.nanosLeft(deadline), TimedWait.SLICE_NANOS));
+                return Deadline.nanosLeft(deadline) == 0
+                        ? -ETIMEDOUT
+                        : TimedWait.interruption((Descriptor) fd);
+            }
         }
         try (Scratch scratch = Scratch.open()) {
             return TimedWait.await(

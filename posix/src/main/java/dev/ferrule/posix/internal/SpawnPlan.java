@@ -9,11 +9,13 @@ import dev.ferrule.posix.signal.Signal;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.EnumMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -60,6 +62,7 @@ public final class SpawnPlan {
     public long @Nullable [] groups;
     public @Nullable Signal parentDeathSignal;
     public boolean traced;
+    public final Set<Signal> ignored = new LinkedHashSet<>();
 
     /** More flags for {@code clone}, such as those of new namespaces. */
     public long cloneFlags;

@@ -29,8 +29,12 @@ public final class Threads {
 
     /** Tells of an exception that has no caller to go to. */
     public static void report(Throwable failure) {
-        Thread.currentThread()
-                .getUncaughtExceptionHandler()
-                .uncaughtException(Thread.currentThread(), failure);
+        try {
+            Thread.currentThread()
+                    .getUncaughtExceptionHandler()
+                    .uncaughtException(Thread.currentThread(), failure);
+        } catch (RuntimeException | Error ignored) {
+            // The JVM too ignores what such a handler throws.
+        }
     }
 }

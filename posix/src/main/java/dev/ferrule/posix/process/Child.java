@@ -5,6 +5,7 @@ import static dev.ferrule.generated.Errnos.ETIMEDOUT;
 import static dev.ferrule.posix.internal.Platform.OS;
 
 import dev.ferrule.generated.IoConstants;
+import dev.ferrule.generated.LinuxProcessConstants;
 import dev.ferrule.generated.PollfdStruct;
 import dev.ferrule.generated.ProcessConstants;
 import dev.ferrule.posix.ErrnoException;
@@ -20,6 +21,7 @@ import dev.ferrule.posix.io.Fd;
 import dev.ferrule.posix.signal.Signal;
 import dev.ferrule.posix.signal.Signals;
 import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
@@ -49,12 +51,14 @@ public final class Child implements AutoCloseable {
 
     private volatile @Nullable Waited end;
     private volatile boolean detached;
+    private final Pumping pumping;
 
     Child(SpawnPlan.Started started, Map<Integer, Fd> pipes, boolean traced) {
         this.pid = started.pid();
         this.pidfd = started.pidfd();
         this.pipes = pipes;
         this.traced = traced;
+        this.pumping = new Pumping(pipes);
     }
 
     /** Returns its process id. */
@@ -160,16 +164,20 @@ public final class Child implements AutoCloseable {
     private WaitStatus block() throws ErrnoException {
         Optional<WaitStatus> status;
         do {
-            try (Scratch scratch = Scratch.open()) {
-                PollfdStruct.fd(scratch.struct(), 0, scratch.pin(WAIT, pidfd));
-                PollfdStruct.events(scratch.struct(), 0, IoConstants.POLLIN);
-                OS.poll(scratch, scratch.struct(), 1, -1);
-            } catch (ErrnoException.BadFileDescriptor e) {
-                // Another thread has seen the end.
-            }
+            pause(-1);
             status = tryWait();
         } while (status.isEmpty());
         return status.get();
+    }
+
+    private void pause(int millis) throws ErrnoException {
+        try (Scratch scratch = Scratch.open()) {
+            PollfdStruct.fd(scratch.struct(), 0, scratch.pin(WAIT, pidfd));
+            PollfdStruct.events(scratch.struct(), 0, IoConstants.POLLIN);
+            OS.poll(scratch, scratch.struct(), 1, millis);
+        } catch (ErrnoException.BadFileDescriptor e) {
+            // Another thread has seen the end.
+        }
     }
 
     /**
@@ -272,7 +280,8 @@ public final class Child implements AutoCloseable {
     /**
      * Writes to the child's input and closes it, reads both outputs to their end, and waits for the
      * child. It does these at once, so it can't deadlock. A standard descriptor that is no pipe is
-     * passed over, and so is input that the child doesn't read.
+     * passed over, and so is input that the child doesn't read. After a timeout the output so far
+     * is kept: kill the child and call this again to get it. For one thread at a time.
      *
      * @throws ErrnoException.TimedOut if that takes longer; the child goes on
      * @throws ErrnoException.Canceled if the thread is interrupted; its flag stays set
@@ -280,8 +289,7 @@ public final class Child implements AutoCloseable {
      */
     public Captured capture(byte[] input, Duration timeout) throws ErrnoException {
         long deadline = Deadline.after(timeout);
-        var pumping = new Pumping(pipes, input);
-        pumping.run(deadline);
+        pumping.run(ByteBuffer.wrap(input), deadline);
         return new Captured(waitUntil(deadline), pumping.output(1), pumping.output(2));
     }
 
@@ -320,9 +328,27 @@ public final class Child implements AutoCloseable {
         }
     }
 
+    /**
+     * A tracee may stop once more on its way out, and only this thread, if it is the tracer, can
+     * let it go.
+     */
+    private void releaseFromTracing() throws ErrnoException {
+        try (Scratch scratch = Scratch.open()) {
+            while (!Thread.currentThread().isVirtual() && tryWait().isEmpty()) {
+                synchronized (reaping) {
+                    if (end == null) {
+                        OS.ptrace(scratch, LinuxProcessConstants.PTRACE_CONT, pid, 0, 0);
+                    }
+                }
+                pause(1);
+            }
+        }
+    }
+
     private void finish() throws ErrnoException {
         try {
             if (kill(Signal.KILL)) {
+                releaseFromTracing();
                 waitFor();
             }
             pidfd.close();

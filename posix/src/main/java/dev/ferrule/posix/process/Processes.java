@@ -211,6 +211,15 @@ public final class Processes {
         return Waiting.byPid("waitpid", pid, flags);
     }
 
+    /**
+     * As {@link #waitpid}, for any child, as an init or a subreaper needs. <b>It takes the status
+     * of children of {@link ProcessBuilder} and {@link Spawn} too.</b>
+     */
+    public static Optional<Waited> waitAny(WaitFlags flags) throws ErrnoException {
+        return Waiting.waitid(
+                "waitpid", ProcessConstants.P_ALL, 0, flags.bits() | ProcessConstants.WEXITED);
+    }
+
     /** The same as {@link #waitpid}, whose report already has what {@code wait4(2)} adds. */
     public static Optional<Waited> wait4(int pid, WaitFlags flags) throws ErrnoException {
         return Waiting.byPid("wait4", pid, flags);
@@ -229,8 +238,8 @@ public final class Processes {
     /**
      * Replaces this process with a program, as {@code execve(2)} does, and returns only by
      * throwing. No shutdown hook runs and no stream is flushed, but a terminal in raw mode is
-     * restored first. The program starts with no signal blocked. Descriptors that the JDK opened
-     * may stay open in it.
+     * restored first, and stays so if this fails. The program starts with no signal blocked.
+     * Descriptors that the JDK opened may stay open in it.
      *
      * @param argv its arguments, with its own name first
      * @throws ErrnoException.FileNotFound if it is missing

@@ -21,14 +21,12 @@ final class Pumping {
     private static final String CALL = "capture";
 
     private final Map<Integer, Fd> pipes;
-    private final ByteBuffer input;
+
     private final List<ByteArrayOutputStream> outputs =
             List.of(new ByteArrayOutputStream(), new ByteArrayOutputStream());
-    private final byte[] chunk = new byte[64 << 10];
 
-    Pumping(Map<Integer, Fd> pipes, byte[] input) {
+    Pumping(Map<Integer, Fd> pipes) {
         this.pipes = pipes;
-        this.input = ByteBuffer.wrap(input);
     }
 
     byte[] output(int number) {
@@ -36,10 +34,11 @@ final class Pumping {
     }
 
     /** Returns when each standard pipe is done with, and closed. */
-    void run(long deadline) throws ErrnoException {
+    void run(ByteBuffer input, long deadline) throws ErrnoException {
+        byte[] chunk = new byte[64 << 10];
+        Map<Integer, Fd> open = new TreeMap<>();
         var set = new EpollSet();
         try (Fd waitable = set.fd()) {
-            Map<Integer, Fd> open = new TreeMap<>();
             for (int number = 0; number <= 2; number++) {
                 Fd pipe = pipes.get(number);
                 if (pipe != null && pipe.isOpen()) {
@@ -58,8 +57,8 @@ final class Pumping {
             while (true) {
                 for (Map.Entry<Integer, Fd> entry : Map.copyOf(open).entrySet()) {
                     if (!(entry.getKey() == 0
-                            ? feed(entry.getValue())
-                            : drain(entry.getValue(), outputs.get(entry.getKey() - 1)))) {
+                            ? feed(entry.getValue(), input)
+                            : drain(entry.getValue(), chunk, outputs.get(entry.getKey() - 1)))) {
                         // Another spawn may hold a copy for a moment, and closing alone would then
                         // leave it in the set.
                         set.control(EventConstants.EPOLL_CTL_DEL, entry.getValue(), 0, 0);
@@ -76,10 +75,16 @@ final class Pumping {
                                 ? -ETIMEDOUT
                                 : Parking.awaitReadable(CALL, waitable, deadline));
             }
+        } finally {
+            for (Fd pipe : open.values()) {
+                if (pipe.isOpen()) {
+                    Io.fcntlSetNonBlocking(pipe, false);
+                }
+            }
         }
     }
 
-    private boolean feed(Fd pipe) throws ErrnoException {
+    private static boolean feed(Fd pipe, ByteBuffer input) throws ErrnoException {
         try {
             Io.tryWrite(pipe, input);
             return input.hasRemaining();
@@ -88,7 +93,8 @@ final class Pumping {
         }
     }
 
-    private boolean drain(Fd pipe, ByteArrayOutputStream into) throws ErrnoException {
+    private static boolean drain(Fd pipe, byte[] chunk, ByteArrayOutputStream into)
+            throws ErrnoException {
         int count = Io.tryRead(pipe, chunk);
         into.write(chunk, 0, Math.max(count, 0));
         return count != 0;

@@ -243,6 +243,12 @@ public final class Spawn {
         return this;
     }
 
+    /** Has the child start with a signal ignored, as {@code nohup} does. */
+    public Spawn ignore(Signal signal) {
+        plan.ignored.add(Objects.requireNonNull(signal));
+        return this;
+    }
+
     /** Sets the umask. */
     public Spawn umask(int mask) {
         plan.umask = OptionalInt.of(mask);

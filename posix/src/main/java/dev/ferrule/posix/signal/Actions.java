@@ -140,6 +140,7 @@ final class Actions {
             } catch (RuntimeException | Error e) {
                 Threads.report(e);
             }
+            Thread.interrupted(); // One handler's flag is not for the next.
         }
     }
 }

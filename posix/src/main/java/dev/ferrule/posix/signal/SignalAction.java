@@ -20,7 +20,7 @@ public final class SignalAction implements AutoCloseable {
 
     /**
      * Ends it. Closing a signal's last one brings back what the process did before the first. A
-     * second close does nothing.
+     * signal that has come but is not yet handled is dropped. A second close does nothing.
      */
     @Override
     public void close() throws ErrnoException {

@@ -59,7 +59,8 @@ public final class Signals {
      *
      * <p>Handling {@code TERM}, {@code INT} or {@code HUP} displaces the JVM's own handler: the
      * signal no longer runs the shutdown hooks and ends the program, unless your handler calls
-     * {@link System#exit}.
+     * {@link System#exit}. That call never returns, so make it on a new thread if a hook needs
+     * signals.
      *
      * @throws IllegalArgumentException if the signal is reserved, {@code KILL} or {@code STOP}
      */

@@ -1,10 +1,14 @@
 package dev.ferrule.posix.term;
 
 import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.fs.Fs;
 import dev.ferrule.posix.internal.AtExit;
 import dev.ferrule.posix.internal.Descriptor;
 import dev.ferrule.posix.io.Fd;
 import dev.ferrule.posix.io.Io;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.UnaryOperator;
 
 /**
@@ -15,13 +19,18 @@ import java.util.function.UnaryOperator;
  * is.
  */
 public final class TerminalMode implements AutoCloseable {
+    /** Oldest first. */
+    private static final List<TerminalMode> OPEN = new CopyOnWriteArrayList<>();
+
     /** Its own, so that the caller's may be closed first. */
     private final Fd terminal;
 
-    private final Termios before;
+    private final long device;
+    private volatile Termios before;
     private final Runnable atExit = this::restoreQuietly;
 
-    private TerminalMode(Fd terminal, Termios before) {
+    private TerminalMode(long device, Fd terminal, Termios before) {
+        this.device = device;
         this.terminal = terminal;
         this.before = before;
     }
@@ -29,8 +38,9 @@ public final class TerminalMode implements AutoCloseable {
     static TerminalMode enter(Fd terminal, UnaryOperator<Termios> change) throws ErrnoException {
         Termios before = Term.tcgetattr(terminal);
         Termios wanted = change.apply(before);
-        var mode = new TerminalMode(Io.dup(terminal), before);
+        var mode = new TerminalMode(Fs.fstat(terminal).rdev(), Io.dup(terminal), before);
         try {
+            OPEN.add(mode);
             AtExit.add(mode.atExit);
             Term.tcsetattr(terminal, SetWhen.DRAIN, wanted);
             return mode;
@@ -61,13 +71,27 @@ public final class TerminalMode implements AutoCloseable {
         Term.setAnyway(terminal, before);
     }
 
-    /** Brings back the old settings. A second close does nothing. */
+    /**
+     * Brings back the old settings, or leaves that to a later mode of the same terminal that is
+     * still open. A second close does nothing.
+     */
     @Override
     public void close() throws ErrnoException {
         if (terminal.isOpen()) {
             try (terminal) {
-                restore();
+                Optional<TerminalMode> later =
+                        OPEN.stream()
+                                .dropWhile(mode -> !mode.equals(this))
+                                .skip(1)
+                                .filter(mode -> mode.device == device)
+                                .findFirst();
+                if (later.isPresent()) {
+                    later.get().before = before;
+                } else {
+                    restore();
+                }
             } finally {
+                OPEN.remove(this);
                 AtExit.remove(atExit);
             }
         }

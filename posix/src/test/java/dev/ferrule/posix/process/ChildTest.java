@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
 import dev.ferrule.posix.Errno;
 import dev.ferrule.posix.io.Io;
+import dev.ferrule.posix.io.OpenFlags;
 import dev.ferrule.posix.io.PipeEnds;
 import dev.ferrule.posix.signal.Signal;
 import dev.ferrule.posix.signal.Signals;
@@ -151,6 +152,19 @@ class ChildTest {
             assertFails(Errno.ETIMEDOUT, () -> endless.capture(new byte[0], Duration.ofMillis(20)));
             assertThatIllegalStateException()
                     .isThrownBy(() -> endless.capture(new byte[1], PATIENCE));
+        }
+    }
+
+    @Test
+    void outputBeforeATimeoutIsKept() throws IOException {
+        try (Child child =
+                Spawn.of("sh", "-c", "echo first; exec sleep 600").pipeStdout().start()) {
+            Background.until(() -> Io.ioctlReadable(child.stdout()) > 0);
+            assertFails(Errno.ETIMEDOUT, () -> child.capture(new byte[0], Duration.ofMillis(5)));
+            assertThat(Io.fcntlGetFlags(child.stdout()).contains(OpenFlags.NONBLOCK)).isFalse();
+            child.kill(Signal.KILL);
+
+            assertThat(child.capture().stdoutText()).isEqualTo("first\n");
         }
     }
 

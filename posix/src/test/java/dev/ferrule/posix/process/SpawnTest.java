@@ -1,5 +1,6 @@
 package dev.ferrule.posix.process;
 
+import static dev.ferrule.posix.io.OpenFlags.CREAT;
 import static dev.ferrule.posix.io.OpenFlags.RDONLY;
 import static dev.ferrule.testing.Bytes.text;
 import static dev.ferrule.testing.Failures.assertFails;
@@ -221,6 +222,27 @@ class SpawnTest {
         try (SignalAction _ = Signals.ignore(Signal.ALRM)) {
             assertThat(status("Sig(Blk|Ign)", spawn -> spawn)).matches("0+\n0+");
             assertThat(Signals.sigprocmask(MaskChange.SET, before)).hasSize(before.size() + 1);
+        }
+    }
+
+    @Test
+    void aSignalCanStartIgnored() throws IOException {
+        assertThat(status("SigIgn", spawn -> spawn.ignore(Signal.HUP))).matches("0+1");
+    }
+
+    @Test
+    void aPrivateFileAtAStandardNumberStaysPrivate() {
+        assertThat(sh(dir, Jvm.main(NoInput.class))).isEqualTo("1");
+    }
+
+    static class NoInput {
+        public static void main(String[] args) throws IOException {
+            try (Fd secret = Fs.open("secret", CREAT)) {
+                Io.dup3(secret, Fd.STDIN, /* closeOnExec= */ true);
+            }
+            try (Child child = Spawn.of("readlink", "/proc/self/fd/0").start()) {
+                System.out.println(child.waitFor().shellCode());
+            }
         }
     }
 

@@ -134,6 +134,17 @@ class TermTest {
         assertThat(stty("-g")).isEqualTo(before);
     }
 
+    @Test
+    void modesCanBeClosedInAnyOrder() throws IOException {
+        String before = stty("-g");
+        TerminalMode first = Term.rawMode(pty.slave());
+        TerminalMode second = Term.rawMode(pty.slave());
+        first.close();
+        second.close();
+
+        assertThat(stty("-g")).isEqualTo(before);
+    }
+
     @ParameterizedTest
     @ValueSource(strings = {"return", "throw", "exit", "abort", "exec", "TERM", "HUP"})
     void rawModeIsUndoneHoweverTheProgramEnds(String how) throws IOException {

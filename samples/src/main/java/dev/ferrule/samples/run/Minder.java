@@ -75,7 +75,7 @@ final class Minder {
             child.killGroup(Signal.KILL);
         }
         if (relay != null) {
-            relay.drain();
+            relay.drain(timedOut ? GRACE : NEVER);
         }
         return child.waitFor();
     }

@@ -5,13 +5,19 @@ import dev.ferrule.posix.io.Fd;
 import dev.ferrule.posix.io.Io;
 import dev.ferrule.posix.poll.PollEvents;
 import dev.ferrule.posix.poll.PollSet;
+import dev.ferrule.posix.process.Processes;
+import dev.ferrule.posix.signal.Signal;
+import dev.ferrule.posix.signal.Signals;
 import dev.ferrule.posix.term.ControlChar;
 import dev.ferrule.posix.term.Pty;
 import dev.ferrule.posix.term.SetWhen;
 import dev.ferrule.posix.term.Term;
 import dev.ferrule.posix.term.TerminalMode;
 import dev.ferrule.posix.term.WinSize;
+import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -36,7 +42,8 @@ final class Relay implements AutoCloseable {
 
     private final @Nullable TerminalMode raw;
     private final ByteBuffer typed = ByteBuffer.allocate(CHUNK).limit(0);
-    private final byte[] shown = new byte[CHUNK];
+    private final Thread output = Thread.ofPlatform().daemon().unstarted(this::show);
+    private volatile boolean ended;
     private boolean inputEnded;
     private boolean inLine;
 
@@ -47,6 +54,7 @@ final class Relay implements AutoCloseable {
         if (raw != null) {
             Term.tcsetattr(pty.slave(), SetWhen.NOW, raw.before());
         }
+        output.start();
     }
 
     private static WinSize size() throws ErrnoException {
@@ -67,9 +75,7 @@ final class Relay implements AutoCloseable {
     }
 
     Step addTo(PollSet set) {
-        set.add(
-                pty.master(),
-                typed.hasRemaining() ? PollEvents.IN.or(PollEvents.OUT) : PollEvents.IN);
+        set.add(pty.master(), typed.hasRemaining() ? PollEvents.OUT : PollEvents.NONE);
         int input = inputEnded || typed.hasRemaining() ? -1 : set.add(Fd.STDIN, PollEvents.IN);
         return () -> {
             if (input >= 0 && !set.ready(input).equals(PollEvents.NONE)) {
@@ -78,7 +84,6 @@ final class Relay implements AutoCloseable {
             if (typed.hasRemaining()) {
                 Io.tryWrite(pty.master(), typed);
             }
-            show();
         };
     }
 
@@ -98,29 +103,66 @@ final class Relay implements AutoCloseable {
         typed.flip();
     }
 
-    private boolean show() throws ErrnoException {
-        int count = Io.tryRead(pty.master(), shown);
-        if (count > 0) {
-            Io.writeFully(Fd.STDOUT, shown, 0, count);
+    /**
+     * On a thread of its own, so that a reader who is slow holds up neither a timeout nor a signal.
+     */
+    private void show() {
+        byte[] shown = new byte[CHUNK];
+        try {
+            for (int left = CHUNKS_AT_THE_END; left > 0; ) {
+                boolean last = ended;
+                int count = last ? Io.tryRead(pty.master(), shown) : awaitOutput(shown);
+                if (count > 0) {
+                    Io.writeFully(Fd.STDOUT, shown, 0, count);
+                }
+                left = !last ? left : count > 0 ? left - 1 : 0;
+            }
+        } catch (ErrnoException e) {
+            hangUp();
         }
-        return count > 0;
     }
 
-    /** Shows what the command wrote last. */
-    void drain() throws ErrnoException {
-        for (int chunks = 0; chunks < CHUNKS_AT_THE_END; chunks++) {
-            if (!show()) {
-                return;
+    private int awaitOutput(byte[] into) throws ErrnoException {
+        try {
+            return Io.read(pty.master(), into, ChronoUnit.FOREVER.getDuration());
+        } catch (ErrnoException.Canceled commandEnded) {
+            return 0;
+        }
+    }
+
+    /** Nobody reads any more, which the command learns as a terminal's user would tell it. */
+    private void hangUp() {
+        try {
+            if (!ended) {
+                Signals.kill(Processes.getpid(), Signal.HUP);
             }
+        } catch (ErrnoException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    /** Waits until what the command wrote last is shown. */
+    void drain(Duration patience) {
+        ended = true;
+        output.interrupt();
+        try {
+            output.join(patience);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    void restoreTerminal() throws ErrnoException {
+        if (raw != null) {
+            raw.close();
         }
     }
 
     @Override
     public void close() throws ErrnoException {
+        ended = true;
         try (pty) {
-            if (raw != null) {
-                raw.close();
-            }
+            restoreTerminal();
         }
     }
 }

@@ -12,7 +12,6 @@ import dev.ferrule.posix.process.Rlimit;
 import dev.ferrule.posix.process.Rusage;
 import dev.ferrule.posix.process.WaitStatus;
 import dev.ferrule.posix.signal.SignalQueue;
-import dev.ferrule.posix.signal.Signals;
 import dev.ferrule.posix.system.Passwd;
 import dev.ferrule.posix.system.Users;
 import dev.ferrule.samples.cli.CallerEnvironment;
@@ -94,7 +93,7 @@ public final class Run implements Callable<Integer> {
         // terminal.
         boolean ownGroup = pty || (limit.isPresent() && !hasControllingTerminal());
         // Opened first, so that no signal can end this process and leave the command behind.
-        try (SignalQueue signals = Signals.queue(Launch.PASSED_ON);
+        try (SignalQueue signals = Launch.takeSignals();
                 Relay relay = pty ? new Relay() : null) {
             long start = System.nanoTime();
             Child child;
@@ -114,6 +113,9 @@ public final class Run implements Callable<Integer> {
             try (child) {
                 var minder = new Minder(child, ownGroup, signals, relay, limit);
                 WaitStatus status = minder.awaitEnd();
+                if (relay != null) {
+                    relay.restoreTerminal();
+                }
                 if (time) {
                     printTimes(Duration.ofNanos(System.nanoTime() - start), child.usage());
                 }

@@ -7,7 +7,6 @@ import dev.ferrule.posix.process.Child;
 import dev.ferrule.posix.process.WaitStatus;
 import dev.ferrule.posix.signal.SignalInfo;
 import dev.ferrule.posix.signal.SignalQueue;
-import dev.ferrule.posix.signal.Signals;
 import dev.ferrule.samples.cli.CallerEnvironment;
 import dev.ferrule.samples.cli.Launch;
 import dev.ferrule.samples.cli.Report;
@@ -35,7 +34,7 @@ public final class Trace implements Callable<Integer> {
     @Override
     public Integer call() throws ErrnoException {
         Map<String, String> environment = CallerEnvironment.read();
-        try (SignalQueue signals = Signals.queue(Launch.PASSED_ON)) {
+        try (SignalQueue signals = Launch.takeSignals()) {
             Child child;
             try {
                 child = Launch.start(command, spawn -> spawn.environment(environment).traced());

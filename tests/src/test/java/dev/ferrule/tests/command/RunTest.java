@@ -83,7 +83,7 @@ class RunTest {
         Process run =
                 Shell.start(
                         dir,
-                        "exec $FERRULE run -- sh -c 'trap \"exit 9\" "
+                        "exec env --default-signal $FERRULE run -- sh -c 'trap \"exit 9\" "
                                 + name
                                 + "; echo ready; while :; do sleep 0.05; done'");
         try {
@@ -94,6 +94,24 @@ class RunTest {
         } finally {
             Shell.stop(run);
         }
+    }
+
+    @Test
+    void theChildInheritsWhatTheCallerHad() {
+        assertThat(
+                        sh(
+                                dir,
+                                "ulimit -Sn 256; nohup env --ignore-signal=CHLD $FERRULE run -- sh -c 'kill -HUP $$; ulimit -Sn; cat $0' <(echo passed)"))
+                .isEqualTo("256\npassed");
+    }
+
+    @Test
+    void aTimeoutFiresWhileNobodyReadsTheTerminal() {
+        assertThat(
+                        sh(
+                                dir,
+                                "{ $FERRULE run --pty --timeout 300ms -- yes || echo $? > status; } | until test -s status; do sleep 0.1; done; cat status"))
+                .isEqualTo("124");
     }
 
     @Test
