@@ -15,4 +15,5 @@ module dev.ferrule.linux {
     exports dev.ferrule.linux.process;
     exports dev.ferrule.linux.raw;
     exports dev.ferrule.linux.system;
+    exports dev.ferrule.linux.uring;
 }

@@ -1159,6 +1159,27 @@ public final class Functions {
                 /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
     }
 
+    /** {@code int io_uring_setup(unsigned entries, struct io_uring_params *params)} */
+    public static CFunction forIoUringSetup() {
+        return new CFunction(
+                "io_uring_setup", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ 425);
+    }
+
+    /** {@code int io_uring_enter(int fd, unsigned submit, unsigned complete, unsigned flags, void *argument, unsigned long size)} */
+    public static CFunction forIoUringEnter() {
+        return new CFunction(
+                "io_uring_enter", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ 426);
+    }
+
+    /** {@code int io_uring_register(int fd, unsigned opcode, void *argument, unsigned count)} */
+    public static CFunction forIoUringRegister() {
+        return new CFunction(
+                "io_uring_register", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ 427);
+    }
+
     /** {@code void *aligned_alloc(size_t alignment, size_t size)} */
     public static CFunction forAlignedAlloc() {
         return new CFunction(

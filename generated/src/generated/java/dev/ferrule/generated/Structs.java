@@ -30,6 +30,17 @@ public final class Structs {
             case "sysinfo" -> Optional.of(SysinfoStruct.layout());
             case "termios2" -> Optional.of(Termios2Struct.layout());
             case "winsize" -> Optional.of(WinsizeStruct.layout());
+            case "io_uring_sqe" -> Optional.of(IoUringSqeStruct.layout());
+            case "io_uring_cqe" -> Optional.of(IoUringCqeStruct.layout());
+            case "futex_waitv" -> Optional.of(FutexWaitvStruct.layout());
+            case "io_uring_params" -> Optional.of(IoUringParamsStruct.layout());
+            case "io_uring_getevents_arg" -> Optional.of(IoUringGeteventsArgStruct.layout());
+            case "io_uring_probe" -> Optional.of(IoUringProbeStruct.layout());
+            case "io_uring_probe_op" -> Optional.of(IoUringProbeOpStruct.layout());
+            case "io_uring_rsrc_update" -> Optional.of(IoUringRsrcUpdateStruct.layout());
+            case "io_uring_buf" -> Optional.of(IoUringBufStruct.layout());
+            case "io_uring_buf_reg" -> Optional.of(IoUringBufRegStruct.layout());
+            case "io_uring_sync_cancel_reg" -> Optional.of(IoUringSyncCancelRegStruct.layout());
             case "addrinfo" -> Optional.of(AddrinfoStruct.layout());
             case "ifaddrs" -> Optional.of(IfaddrsStruct.layout());
             case "ifreq" -> Optional.of(IfreqStruct.layout());

@@ -15,6 +15,7 @@ public final class Tables {
             LinuxMemoryConstants.class,
             LinuxProcessConstants.class,
             TerminalConstants.class,
+            UringConstants.class,
             CodeLayout.class,
             MemoryConstants.class,
             NameConstants.class,

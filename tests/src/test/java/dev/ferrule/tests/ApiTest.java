@@ -68,6 +68,8 @@ class ApiTest {
                         "Fs.UNCHANGED",
                         "Users.UNCHANGED",
                         "Rlimit.UNLIMITED",
+                        "Statx.SIZE",
+                        "FileEntries.CURRENT_OFFSET",
                         "LinuxIo.CURRENT_OFFSET");
     }
 

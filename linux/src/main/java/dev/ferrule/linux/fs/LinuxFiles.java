@@ -9,6 +9,7 @@ import static dev.ferrule.posix.internal.Platform.OS;
 
 import dev.ferrule.generated.LinuxFsConstants;
 import dev.ferrule.generated.OpenHowStruct;
+import dev.ferrule.linux.internal.OpenHow;
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.fs.AtFlags;
 import dev.ferrule.posix.fs.Fs;
@@ -40,16 +41,7 @@ final class LinuxFiles {
                         path,
                         (scratch, at, name) -> {
                             MemorySegment how = scratch.zeroedStruct(OpenHowStruct.SIZE);
-                            OpenHowStruct.flags(
-                                    how,
-                                    0,
-                                    Integer.toUnsignedLong(flags.or(OpenFlags.CLOEXEC).bits()));
-                            // Unlike openat, the kernel refuses a mode that it has no use for.
-                            boolean creates =
-                                    flags.contains(OpenFlags.CREAT)
-                                            || flags.contains(OpenFlags.TMPFILE);
-                            OpenHowStruct.mode(how, 0, creates ? mode : 0);
-                            OpenHowStruct.resolve(how, 0, Integer.toUnsignedLong(resolve.bits()));
+                            OpenHow.write(how, flags, mode, resolve);
                             return OS.openat2(scratch, at, name, how, OpenHowStruct.SIZE);
                         }));
     }

@@ -14,6 +14,9 @@ import java.util.OptionalLong;
  * {@link #mask} holds a placeholder.
  */
 public final class Statx {
+    /** The bytes of a {@code struct statx}, which are the same on every platform. */
+    public static final int SIZE = StatxStruct.SIZE;
+
     private final StatxMask mask;
     private final long dev;
     private final long rdev;
@@ -199,5 +202,12 @@ public final class Statx {
                 + ", attributes="
                 + attributes
                 + "]";
+    }
+
+    /**
+     * Reads the {@code struct statx} at the start of a segment, as a ring or a raw call leaves it.
+     */
+    public static Statx from(MemorySegment statx) {
+        return new Statx(statx);
     }
 }

@@ -2983,6 +2983,60 @@ public final class Downcalls {
         private Sysinfo() {}
     }
 
+    public static final class IoUringSetup {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forIoUringSetup());
+
+        public static long call(Scratch scratch, int entries, MemorySegment params) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), entries, params);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private IoUringSetup() {}
+    }
+
+    public static final class IoUringEnter {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forIoUringEnter());
+
+        public static long call(Scratch scratch, int fd, int submit, int complete, int flags, MemorySegment argument, long size) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd, submit, complete, flags, argument, size);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private IoUringEnter() {}
+    }
+
+    public static final class IoUringRegister {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forIoUringRegister());
+
+        public static long call(Scratch scratch, int fd, int opcode, MemorySegment argument, int count) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd, opcode, argument, count);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private IoUringRegister() {}
+    }
+
     public static final class AlignedAlloc {
         private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forAlignedAlloc());
 

@@ -1224,6 +1224,26 @@ public abstract class LibcBackend {
         return result;
     }
 
+    public long ioUringSetup(Scratch scratch, int entries, MemorySegment params) {
+        long result;
+        do {
+            result = Downcalls.IoUringSetup.call(scratch, entries, params);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long ioUringEnter(Scratch scratch, int fd, int submit, int complete, int flags, MemorySegment argument, long size) {
+        return Downcalls.IoUringEnter.call(scratch, fd, submit, complete, flags, argument, size);
+    }
+
+    public long ioUringRegister(Scratch scratch, int fd, int opcode, MemorySegment argument, int count) {
+        long result;
+        do {
+            result = Downcalls.IoUringRegister.call(scratch, fd, opcode, argument, count);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
     public long alignedAlloc(Scratch scratch, long alignment, long size) {
         long result;
         do {

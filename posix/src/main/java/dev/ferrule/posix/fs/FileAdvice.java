@@ -25,4 +25,9 @@ public enum FileAdvice {
     FileAdvice(int code) {
         this.code = code;
     }
+
+    /** Returns this platform's number for it. */
+    public int code() {
+        return code;
+    }
 }

@@ -3,6 +3,7 @@ package dev.ferrule.posix.internal;
 import static dev.ferrule.generated.Errnos.EBADF;
 import static dev.ferrule.generated.Errnos.EBUSY;
 import static dev.ferrule.generated.Errnos.EINTR;
+import static dev.ferrule.generated.Errnos.EINVAL;
 import static dev.ferrule.posix.internal.Platform.OS;
 
 import dev.ferrule.posix.ErrnoException;
@@ -12,8 +13,10 @@ import java.io.OutputStream;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.channels.SeekableByteChannel;
-import java.util.ArrayList;
+import java.util.Collections;
+import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,7 +38,7 @@ public final class Descriptor implements Fd, Watched {
     private volatile int state;
 
     /** The timed waits that closing must end. Changed only under this object's lock. */
-    private volatile @Nullable List<Runnable> waiters;
+    private volatile @Nullable Set<Runnable> waiters;
 
     private Descriptor(int number, int state) {
         this.number = number;
@@ -64,7 +67,7 @@ public final class Descriptor implements Fd, Watched {
     }
 
     /** Returns the number, which stays this file's until {@link #releaseHold}. */
-    int acquire(String call) throws ErrnoException {
+    public int acquire(String call) throws ErrnoException {
         int seen = state;
         while ((seen & (CLOSED | PERMANENT)) == 0) {
             int witness = (int) STATE.compareAndExchange(this, seen, seen + HOLD);
@@ -79,7 +82,7 @@ public final class Descriptor implements Fd, Watched {
         return number;
     }
 
-    void releaseHold() {
+    public void releaseHold() {
         if (!isPermanent() && (int) STATE.getAndAdd(this, -HOLD) == (CLOSED | HOLD)) {
             // The closer has long returned, and this call's own result must not be lost to an
             // error.
@@ -155,9 +158,10 @@ public final class Descriptor implements Fd, Watched {
     /** The caller must look at {@link #isOpen} afterwards: a close just before has woken nobody. */
     @Override
     public synchronized void addWaiter(Runnable wake) {
-        List<Runnable> list = waiters == null ? new ArrayList<>() : waiters;
-        list.add(wake);
-        waiters = list;
+        Set<Runnable> set =
+                waiters == null ? Collections.newSetFromMap(new IdentityHashMap<>(2)) : waiters;
+        set.add(wake);
+        waiters = set;
     }
 
     @Override
@@ -167,10 +171,12 @@ public final class Descriptor implements Fd, Watched {
         }
     }
 
-    private synchronized void wakeWaiters() {
-        if (waiters != null) {
-            waiters.forEach(Runnable::run);
+    private void wakeWaiters() {
+        List<Runnable> all;
+        synchronized (this) {
+            all = waiters == null ? List.of() : List.copyOf(waiters);
         }
+        all.forEach(Runnable::run);
     }
 
     @Override
@@ -206,5 +212,14 @@ public final class Descriptor implements Fd, Watched {
         if (failure != null) {
             throw failure;
         }
+    }
+
+    /**
+     * As {@link #release}, for a caller that will close the number, and so must not get one that is
+     * another's.
+     */
+    public int releaseOwned() throws ErrnoException {
+        Errors.check("close", (state & BORROWED) != 0 ? -EINVAL : 0);
+        return release();
     }
 }

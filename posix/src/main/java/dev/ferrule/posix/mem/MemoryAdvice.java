@@ -53,4 +53,9 @@ public enum MemoryAdvice {
     MemoryAdvice(int code) {
         this.code = code;
     }
+
+    /** Returns this platform's number for it. */
+    public int code() {
+        return code;
+    }
 }

@@ -16,4 +16,9 @@ public enum ShutdownHow {
     ShutdownHow(int code) {
         this.code = code;
     }
+
+    /** Returns this platform's number for it. */
+    public int code() {
+        return code;
+    }
 }

@@ -28,6 +28,13 @@ public final class Needs {
         assumeTrue(works("unshare -Urm mount -t tmpfs none /tmp"), "needs user namespaces");
     }
 
+    /** Asks Perl, so that a fault of Ferrule can't skip its own tests. */
+    public static void ioUring() {
+        assumeTrue(
+                works("perl -e '$p = chr(0) x 120; exit(syscall(425, 1, $p) < 0)'"),
+                "needs io_uring");
+    }
+
     public static void ipv6() {
         assumeTrue(works("grep -q \"^0*1 \" /proc/net/if_inet6"), "needs IPv6 on loopback");
     }

@@ -1,0 +1,345 @@
+package dev.ferrule.linux.uring;
+
+import dev.ferrule.generated.EpollEventStruct;
+import dev.ferrule.generated.EventConstants;
+import dev.ferrule.generated.FutexWaitvStruct;
+import dev.ferrule.generated.IoUringSqeStruct;
+import dev.ferrule.generated.ProcessConstants;
+import dev.ferrule.generated.SiginfoTStruct;
+import dev.ferrule.generated.TimespecStruct;
+import dev.ferrule.generated.UringConstants;
+import dev.ferrule.linux.event.Epoll;
+import dev.ferrule.linux.event.EpollFlags;
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.internal.Pointers;
+import dev.ferrule.posix.internal.Times;
+import dev.ferrule.posix.internal.Transfer;
+import dev.ferrule.posix.io.Fd;
+import dev.ferrule.posix.poll.PollEvents;
+import dev.ferrule.posix.process.WaitFlags;
+import java.lang.foreign.MemorySegment;
+import java.time.Duration;
+import java.util.Objects;
+
+/**
+ * The entries of an {@link IoUring} that wait, cancel and manage. That class gives the rules for
+ * all entries.
+ */
+public abstract sealed class ControlEntries permits FileEntries {
+    final SubmissionQueue queue;
+
+    ControlEntries(SubmissionQueue queue) {
+        this.queue = queue;
+    }
+
+    final Sqe begin(Opcode opcode, long userData) throws ErrnoException {
+        return queue.begin(opcode.code(), userData);
+    }
+
+    /** For an operation that also takes a slot. */
+    final Sqe on(Opcode opcode, long userData, Fd fd) throws ErrnoException {
+        return file(begin(opcode, userData), fd);
+    }
+
+    /** For one that takes only a real descriptor. */
+    final Sqe at(Opcode opcode, long userData, Fd fd) throws ErrnoException {
+        return begin(opcode, userData).descriptor(queue.hold(fd));
+    }
+
+    private Sqe file(Sqe sqe, Fd fd) throws ErrnoException {
+        int number = queue.hold(fd);
+        return Slots.isSlot(number)
+                ? sqe.descriptor(Slots.slot(number)).flag(UringConstants.IOSQE_FIXED_FILE)
+                : sqe.descriptor(number);
+    }
+
+    static long readable(MemorySegment buffer) {
+        if (!buffer.isNative()) {
+            throw new IllegalArgumentException("a ring needs native memory");
+        }
+        Pointers.requireAccessible(buffer);
+        return buffer.address();
+    }
+
+    static long writable(MemorySegment buffer) {
+        Transfer.requireWritable(/* fills= */ true, buffer);
+        return readable(buffer);
+    }
+
+    static int size(MemorySegment buffer) {
+        return (int) Math.min(buffer.byteSize(), Transfer.MAX_COUNT);
+    }
+
+    /** Does nothing. */
+    public final Sqe nop(long userData) throws ErrnoException {
+        Sqe sqe = begin(Opcode.NOP, userData);
+        return queue.commit(sqe);
+    }
+
+    /**
+     * Returns an entry of zeros for any operation, even one that is newer than {@link Opcode}. The
+     * descriptor may be {@link Fd#CWD} if it takes none.
+     */
+    public final Sqe custom(long userData, int opcode, Fd fd) throws ErrnoException {
+        return queue.commit(
+                file(queue.begin(Objects.checkIndex(opcode, 1 << Byte.SIZE), userData), fd));
+    }
+
+    /**
+     * Gives a file's driver a command of up to 16 bytes, or 80 with {@link SetupFlags#SQE128}.
+     * <b>This can crash the JVM</b>, as an {@code ioctl} can.
+     */
+    public final Sqe uringCmd(long userData, Fd fd, int operation, byte[] command)
+            throws ErrnoException {
+        Sqe sqe = on(Opcode.URING_CMD, userData, fd);
+        sqe.bytes().asSlice(IoUringSqeStruct.addr3$OFFSET).copyFrom(MemorySegment.ofArray(command));
+        return queue.commit(sqe.offset(Integer.toUnsignedLong(operation)));
+    }
+
+    /** Waits until a descriptor is ready. The result is the bits of {@link PollEvents}. */
+    public final Sqe pollAdd(long userData, Fd fd, PollEvents events) throws ErrnoException {
+        Sqe sqe = on(Opcode.POLL_ADD, userData, fd);
+        return queue.commit(sqe.opFlags(events.bits()));
+    }
+
+    /** As {@link #pollAdd}, each time it becomes ready. */
+    public final Sqe pollMultishot(long userData, Fd fd, PollEvents events) throws ErrnoException {
+        Sqe sqe = on(Opcode.POLL_ADD, userData, fd);
+        return queue.commit(
+                sqe.opFlags(events.bits()).length(UringConstants.IORING_POLL_ADD_MULTI));
+    }
+
+    /** Cancels a poll. */
+    public final Sqe pollRemove(long userData, long target) throws ErrnoException {
+        Sqe sqe = begin(Opcode.POLL_REMOVE, userData);
+        return queue.commit(sqe.address(target));
+    }
+
+    /** Gives a poll other events and other user data. It then reports once. */
+    public final Sqe pollUpdate(long userData, long target, long newUserData, PollEvents events)
+            throws ErrnoException {
+        Sqe sqe = begin(Opcode.POLL_REMOVE, userData);
+        return queue.commit(
+                sqe.address(target)
+                        .offset(newUserData)
+                        .opFlags(events.bits())
+                        .length(
+                                UringConstants.IORING_POLL_UPDATE_EVENTS
+                                        | UringConstants.IORING_POLL_UPDATE_USER_DATA));
+    }
+
+    /**
+     * Fails with {@code ETIME} after a time, or succeeds after {@code count} other completions if
+     * that is not 0. With {@link TimeoutFlags#MULTISHOT} the count is that of its expiries.
+     */
+    public final Sqe timeout(long userData, Duration time, int count, TimeoutFlags flags)
+            throws ErrnoException {
+        Sqe sqe = begin(Opcode.TIMEOUT, userData);
+        return queue.commit(
+                sqe.address(timespec(time)).length(1).offset(count).opFlags(flags.bits()));
+    }
+
+    /** Cancels a timeout. */
+    public final Sqe timeoutRemove(long userData, long target) throws ErrnoException {
+        Sqe sqe = begin(Opcode.TIMEOUT_REMOVE, userData);
+        return queue.commit(sqe.address(target));
+    }
+
+    /** Gives a timeout another time. */
+    public final Sqe timeoutUpdate(long userData, long target, Duration time, TimeoutFlags flags)
+            throws ErrnoException {
+        Sqe sqe = begin(Opcode.TIMEOUT_REMOVE, userData);
+        return queue.commit(
+                sqe.address(target)
+                        .offset(timespec(time))
+                        .opFlags(flags.bits() | UringConstants.IORING_TIMEOUT_UPDATE));
+    }
+
+    /**
+     * Cancels the entry before it, which must be {@linkplain Sqe#link linked} to it, after a time.
+     */
+    public final Sqe linkTimeout(long userData, Duration time, TimeoutFlags flags)
+            throws ErrnoException {
+        Sqe sqe = begin(Opcode.LINK_TIMEOUT, userData);
+        return queue.commit(sqe.address(timespec(time)).length(1).opFlags(flags.bits()));
+    }
+
+    /**
+     * Tries to cancel the operation with some user data. That still completes, with {@code
+     * ECANCELED} or with its own result.
+     */
+    public final Sqe cancel(long userData, long target) throws ErrnoException {
+        Sqe sqe = begin(Opcode.ASYNC_CANCEL, userData);
+        return queue.commit(sqe.address(target));
+    }
+
+    /** As {@link #cancel}, for all operations on a descriptor. The result is their number. */
+    public final Sqe cancelFd(long userData, Fd fd) throws ErrnoException {
+        Sqe sqe = at(Opcode.ASYNC_CANCEL, userData, fd);
+        return queue.commit(
+                sqe.opFlags(
+                        UringConstants.IORING_ASYNC_CANCEL_FD
+                                | UringConstants.IORING_ASYNC_CANCEL_ALL));
+    }
+
+    /** As {@link #cancel}, for all operations. */
+    public final Sqe cancelAny(long userData) throws ErrnoException {
+        Sqe sqe = begin(Opcode.ASYNC_CANCEL, userData);
+        return queue.commit(
+                sqe.opFlags(
+                        UringConstants.IORING_ASYNC_CANCEL_ANY
+                                | UringConstants.IORING_ASYNC_CANCEL_ALL));
+    }
+
+    /** As {@link Epoll#add}. */
+    public final Sqe epollAdd(long userData, Epoll epoll, Fd fd, EpollFlags flags, long data)
+            throws ErrnoException {
+        Sqe sqe = at(Opcode.EPOLL_CTL, userData, epoll.fd());
+        return queue.commit(
+                sqe.offset(queue.hold(fd))
+                        .length(EventConstants.EPOLL_CTL_ADD)
+                        .address(event(flags, data)));
+    }
+
+    /** As {@link Epoll#modify}. */
+    public final Sqe epollModify(long userData, Epoll epoll, Fd fd, EpollFlags flags, long data)
+            throws ErrnoException {
+        Sqe sqe = at(Opcode.EPOLL_CTL, userData, epoll.fd());
+        return queue.commit(
+                sqe.offset(queue.hold(fd))
+                        .length(EventConstants.EPOLL_CTL_MOD)
+                        .address(event(flags, data)));
+    }
+
+    /** As {@link Epoll#remove}. */
+    public final Sqe epollRemove(long userData, Epoll epoll, Fd fd) throws ErrnoException {
+        Sqe sqe = at(Opcode.EPOLL_CTL, userData, epoll.fd());
+        return queue.commit(sqe.offset(queue.hold(fd)).length(EventConstants.EPOLL_CTL_DEL));
+    }
+
+    /**
+     * Cuts some memory into buffers of one size, numbered from {@code firstId}, and adds them to a
+     * group. A {@link BufferRing} is faster.
+     */
+    public final Sqe provideBuffers(
+            long userData, MemorySegment memory, int size, int group, int firstId)
+            throws ErrnoException {
+        Sqe sqe = begin(Opcode.PROVIDE_BUFFERS, userData);
+        return queue.commit(
+                sqe.descriptor(size <= 0 ? 0 : size(memory) / size)
+                        .address(writable(memory))
+                        .length(size)
+                        .bufferIndex(group)
+                        .offset(firstId));
+    }
+
+    /** Takes up to {@code count} of those out of a group. */
+    public final Sqe removeBuffers(long userData, int count, int group) throws ErrnoException {
+        Sqe sqe = begin(Opcode.REMOVE_BUFFERS, userData);
+        return queue.commit(sqe.descriptor(count).bufferIndex(group));
+    }
+
+    /**
+     * Puts descriptors in the slots from {@code firstSlot} on. Their numbers are {@code int}s in a
+     * buffer; -1 empties a slot.
+     */
+    public final Sqe filesUpdate(long userData, MemorySegment numbers, int firstSlot)
+            throws ErrnoException {
+        Sqe sqe = begin(Opcode.FILES_UPDATE, userData);
+        return queue.commit(
+                sqe.address(writable(numbers))
+                        .length(size(numbers) / Integer.BYTES)
+                        .offset(firstSlot));
+    }
+
+    /** Makes a descriptor, close-on-exec, for the file in a slot. */
+    public final Sqe fixedFdInstall(long userData, int slot) throws ErrnoException {
+        Sqe sqe = on(Opcode.FIXED_FD_INSTALL, userData, Slots.of(slot));
+        return queue.commit(sqe);
+    }
+
+    /** Posts a completion on another ring, which may be in use on another thread. */
+    public final Sqe msgRing(long userData, IoUring target, long targetUserData, int result)
+            throws ErrnoException {
+        Sqe sqe = at(Opcode.MSG_RING, userData, target.fd());
+        return queue.commit(
+                sqe.address(UringConstants.IORING_MSG_DATA).offset(targetUserData).length(result));
+    }
+
+    /** As {@link #msgRing}, and copies a slot's file to a slot of that ring. */
+    public final Sqe msgRingFd(
+            long userData, IoUring target, long targetUserData, int slot, int targetSlot)
+            throws ErrnoException {
+        Sqe sqe = at(Opcode.MSG_RING, userData, target.fd());
+        return queue.commit(
+                sqe.address(UringConstants.IORING_MSG_SEND_FD)
+                        .offset(targetUserData)
+                        .address3(slot)
+                        .fileIndex(Slots.checked(targetSlot) + 1));
+    }
+
+    /**
+     * Waits for the end of the child that a pidfd refers to, or for what the flags add, and fills a
+     * {@code siginfo_t} of 128 bytes. With {@link WaitFlags#NOWAIT} its {@code Child} keeps its
+     * status.
+     */
+    public final Sqe waitid(long userData, Fd pidfd, WaitFlags flags, MemorySegment info)
+            throws ErrnoException {
+        Sqe sqe = at(Opcode.WAITID, userData, pidfd);
+        return queue.commit(
+                sqe.length(ProcessConstants.P_PIDFD)
+                        .fileIndex(flags.bits() | ProcessConstants.WEXITED)
+                        .offset(writable(info.asSlice(0, SiginfoTStruct.SIZE))));
+    }
+
+    /**
+     * Waits to be woken on an {@code int} in memory, or fails with {@code EAGAIN} if that is not as
+     * expected.
+     */
+    public final Sqe futexWait(long userData, MemorySegment word, int expected)
+            throws ErrnoException {
+        Sqe sqe = begin(Opcode.FUTEX_WAIT, userData);
+        return queue.commit(
+                sqe.descriptor(UringConstants.FUTEX2_SIZE_U32)
+                        .address(readable(word.asSlice(0, Integer.BYTES)))
+                        .address3(Integer.toUnsignedLong(UringConstants.FUTEX_BITSET_MATCH_ANY))
+                        .offset(Integer.toUnsignedLong(expected)));
+    }
+
+    /** Wakes up to {@code count} of those that wait on it. */
+    public final Sqe futexWake(long userData, MemorySegment word, int count) throws ErrnoException {
+        Sqe sqe = begin(Opcode.FUTEX_WAKE, userData);
+        return queue.commit(
+                sqe.descriptor(UringConstants.FUTEX2_SIZE_U32)
+                        .address(readable(word.asSlice(0, Integer.BYTES)))
+                        .address3(Integer.toUnsignedLong(UringConstants.FUTEX_BITSET_MATCH_ANY))
+                        .offset(count));
+    }
+
+    /** As {@link #futexWait}, for several. The result is the index of the one that was woken. */
+    public final Sqe futexWaitv(long userData, MemorySegment[] words, int[] expected)
+            throws ErrnoException {
+        Sqe sqe = begin(Opcode.FUTEX_WAITV, userData);
+        MemorySegment waiters = queue.allocate((long) words.length * FutexWaitvStruct.SIZE);
+        for (int i = 0; i < words.length; i++) {
+            long at = (long) i * FutexWaitvStruct.SIZE;
+            FutexWaitvStruct.val(waiters, at, Integer.toUnsignedLong(expected[i]));
+            FutexWaitvStruct.uaddr(waiters, at, readable(words[i].asSlice(0, Integer.BYTES)));
+            FutexWaitvStruct.flags(waiters, at, UringConstants.FUTEX2_SIZE_U32);
+        }
+        return queue.commit(sqe.address(waiters.address()).length(words.length));
+    }
+
+    private long timespec(Duration time) throws ErrnoException {
+        MemorySegment struct = queue.allocate(TimespecStruct.SIZE);
+        Times.timespec(struct, 0, time);
+        return struct.address();
+    }
+
+    private long event(EpollFlags flags, long data) throws ErrnoException {
+        MemorySegment event = queue.allocate(EpollEventStruct.SIZE);
+        EpollEventStruct.events(event, 0, flags.bits());
+        EpollEventStruct.data_u64(event, 0, data);
+        return event.address();
+    }
+}

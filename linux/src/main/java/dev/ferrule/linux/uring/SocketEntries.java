@@ -1,0 +1,174 @@
+package dev.ferrule.linux.uring;
+
+import dev.ferrule.generated.IoUringSqeStruct;
+import dev.ferrule.generated.MsghdrStruct;
+import dev.ferrule.generated.SocketConstants;
+import dev.ferrule.generated.UringConstants;
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.internal.SockAddrs;
+import dev.ferrule.posix.io.Fd;
+import dev.ferrule.posix.net.AddressFamily;
+import dev.ferrule.posix.net.MsgFlags;
+import dev.ferrule.posix.net.ShutdownHow;
+import dev.ferrule.posix.net.SockAddr;
+import dev.ferrule.posix.net.SocketFlags;
+import dev.ferrule.posix.net.SocketType;
+import java.lang.foreign.MemorySegment;
+
+/** The entries of an {@link IoUring} for sockets. That class gives the rules for all entries. */
+public abstract sealed class SocketEntries extends FileEntries permits IoUring {
+    SocketEntries(SubmissionQueue queue) {
+        super(queue);
+    }
+
+    /** Makes a socket, close-on-exec. */
+    public final Sqe socket(long userData, AddressFamily family, SocketType type, int protocol)
+            throws ErrnoException {
+        Sqe sqe = begin(Opcode.SOCKET, userData);
+        return queue.commit(
+                sqe.descriptor(family.code())
+                        .offset(type.code() | SocketConstants.SOCK_CLOEXEC)
+                        .length(protocol)
+                        .makesDescriptor(
+                                SocketConstants.SOCK_CLOEXEC,
+                                sqe.addressOf(IoUringSqeStruct.off$OFFSET)));
+    }
+
+    /** Gives a socket its address. */
+    public final Sqe bind(long userData, Fd socket, SockAddr address) throws ErrnoException {
+        Sqe sqe = on(Opcode.BIND, userData, socket);
+        MemorySegment name = address(address);
+        return queue.commit(sqe.address(name.address()).offset(name.byteSize()));
+    }
+
+    /** Has a socket take connections. */
+    public final Sqe listen(long userData, Fd socket, int backlog) throws ErrnoException {
+        Sqe sqe = on(Opcode.LISTEN, userData, socket);
+        return queue.commit(sqe.length(backlog));
+    }
+
+    /** Connects a socket. */
+    public final Sqe connect(long userData, Fd socket, SockAddr address) throws ErrnoException {
+        Sqe sqe = on(Opcode.CONNECT, userData, socket);
+        MemorySegment name = address(address);
+        return queue.commit(sqe.address(name.address()).offset(name.byteSize()));
+    }
+
+    /** Takes a connection, close-on-exec. {@code Net.getpeername} tells whose it is. */
+    public final Sqe accept(long userData, Fd listener, SocketFlags flags) throws ErrnoException {
+        Sqe sqe = on(Opcode.ACCEPT, userData, listener);
+        return queue.commit(
+                sqe.opFlags(flags.bits() | SocketConstants.SOCK_CLOEXEC)
+                        .makesDescriptor(
+                                SocketConstants.SOCK_CLOEXEC,
+                                sqe.addressOf(IoUringSqeStruct.rw_flags$OFFSET)));
+    }
+
+    /** As {@link #accept}, for every connection. */
+    public final Sqe acceptMultishot(long userData, Fd listener, SocketFlags flags)
+            throws ErrnoException {
+        Sqe sqe = on(Opcode.ACCEPT, userData, listener);
+        return queue.commit(
+                sqe.opFlags(flags.bits() | SocketConstants.SOCK_CLOEXEC)
+                        .makesDescriptor(
+                                SocketConstants.SOCK_CLOEXEC,
+                                sqe.addressOf(IoUringSqeStruct.rw_flags$OFFSET))
+                        .ioprio(UringConstants.IORING_ACCEPT_MULTISHOT));
+    }
+
+    /** Sends a buffer. No send raises {@code SIGPIPE}. */
+    public final Sqe send(long userData, Fd fd, MemorySegment buffer, MsgFlags flags)
+            throws ErrnoException {
+        Sqe sqe = on(Opcode.SEND, userData, fd);
+        return queue.commit(
+                sqe.address(readable(buffer))
+                        .length(size(buffer))
+                        .opFlags(flags.bits() | SocketConstants.MSG_NOSIGNAL));
+    }
+
+    /**
+     * Sends a buffer without copying it. If the completion {@linkplain Cqe#hasMore has more}, a
+     * {@linkplain Cqe#isNotification second} tells when the buffer is free.
+     */
+    public final Sqe sendZc(long userData, Fd fd, MemorySegment buffer, MsgFlags flags)
+            throws ErrnoException {
+        Sqe sqe = on(Opcode.SEND_ZC, userData, fd);
+        return queue.commit(
+                sqe.address(readable(buffer))
+                        .length(size(buffer))
+                        .opFlags(flags.bits() | SocketConstants.MSG_NOSIGNAL));
+    }
+
+    /** Receives into a buffer. */
+    public final Sqe recv(long userData, Fd fd, MemorySegment buffer, MsgFlags flags)
+            throws ErrnoException {
+        Sqe sqe = on(Opcode.RECV, userData, fd);
+        return queue.commit(
+                sqe.address(writable(buffer)).length(size(buffer)).opFlags(flags.bits()));
+    }
+
+    /** Receives into a buffer that the kernel picks from a group, or fails with {@code ENOBUFS}. */
+    public final Sqe recv(long userData, Fd fd, int group, MsgFlags flags) throws ErrnoException {
+        Sqe sqe = on(Opcode.RECV, userData, fd);
+        return queue.commit(
+                sqe.flag(UringConstants.IOSQE_BUFFER_SELECT)
+                        .bufferIndex(group)
+                        .opFlags(flags.bits()));
+    }
+
+    /** As {@link #recv(long, Fd, int, MsgFlags)}, each time there is data. */
+    public final Sqe recvMultishot(long userData, Fd fd, int group, MsgFlags flags)
+            throws ErrnoException {
+        Sqe sqe = on(Opcode.RECV, userData, fd);
+        return queue.commit(
+                sqe.flag(UringConstants.IOSQE_BUFFER_SELECT)
+                        .bufferIndex(group)
+                        .opFlags(flags.bits())
+                        .ioprio(UringConstants.IORING_RECV_MULTISHOT));
+    }
+
+    /**
+     * Sends by a {@code struct msghdr}, whose layout {@code Abi.struct} has. It and all that it
+     * points to count as buffers.
+     */
+    public final Sqe sendmsg(long userData, Fd fd, MemorySegment header, MsgFlags flags)
+            throws ErrnoException {
+        Sqe sqe = on(Opcode.SENDMSG, userData, fd);
+        return queue.commit(
+                sqe.address(readable(header.asSlice(0, MsghdrStruct.SIZE)))
+                        .length(1)
+                        .opFlags(flags.bits() | SocketConstants.MSG_NOSIGNAL));
+    }
+
+    /** As {@link #sendmsg}, in the way of {@link #sendZc}. */
+    public final Sqe sendmsgZc(long userData, Fd fd, MemorySegment header, MsgFlags flags)
+            throws ErrnoException {
+        Sqe sqe = on(Opcode.SENDMSG_ZC, userData, fd);
+        return queue.commit(
+                sqe.address(readable(header.asSlice(0, MsghdrStruct.SIZE)))
+                        .length(1)
+                        .opFlags(flags.bits() | SocketConstants.MSG_NOSIGNAL));
+    }
+
+    /** As {@link #sendmsg}, to receive. Descriptors arrive close-on-exec. */
+    public final Sqe recvmsg(long userData, Fd fd, MemorySegment header, MsgFlags flags)
+            throws ErrnoException {
+        Sqe sqe = on(Opcode.RECVMSG, userData, fd);
+        return queue.commit(
+                sqe.address(writable(header.asSlice(0, MsghdrStruct.SIZE)))
+                        .length(1)
+                        .opFlags(flags.bits() | SocketConstants.MSG_CMSG_CLOEXEC));
+    }
+
+    /** Ends one or both directions of a connection. */
+    public final Sqe shutdown(long userData, Fd socket, ShutdownHow how) throws ErrnoException {
+        Sqe sqe = on(Opcode.SHUTDOWN, userData, socket);
+        return queue.commit(sqe.length(how.code()));
+    }
+
+    private MemorySegment address(SockAddr address) throws ErrnoException {
+        MemorySegment room = queue.allocate(SockAddrs.ROOM);
+        return room.asSlice(
+                0, SockAddrs.check("io_uring_get_sqe", address, SockAddrs.write(address, room, 0)));
+    }
+}

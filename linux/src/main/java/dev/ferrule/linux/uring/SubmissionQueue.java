@@ -1,0 +1,153 @@
+package dev.ferrule.linux.uring;
+
+import static dev.ferrule.generated.Errnos.EBUSY;
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+
+import dev.ferrule.generated.IoUringParamsStruct;
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.internal.Descriptor;
+import dev.ferrule.posix.internal.Heap;
+import dev.ferrule.posix.io.Fd;
+import java.lang.foreign.MemorySegment;
+import java.lang.invoke.VarHandle;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * The entries, their shared counters, and what each keeps alive until the kernel has taken it. The
+ * counters wrap, so only their differences are compared.
+ */
+final class SubmissionQueue {
+    private static final VarHandle COUNTER = JAVA_INT.varHandle();
+
+    /** What one entry keeps. */
+    private static final class Kept {
+        final List<Descriptor> descriptors = new ArrayList<>(2);
+        final List<MemorySegment> memory = new ArrayList<>(0);
+    }
+
+    final int entries;
+    private final MemorySegment ring;
+    private final long headAt;
+    private final long tailAt;
+    private final long flagsAt;
+    private final Sqe[] sqes;
+    private final Kept[] kept;
+
+    /** After the last entry that is whole. */
+    private int tail;
+
+    /** After the last entry whose holds are given up. */
+    private int retired;
+
+    SubmissionQueue(MemorySegment params, MemorySegment ring, MemorySegment memory, int entrySize) {
+        this.ring = ring;
+        entries = (int) IoUringParamsStruct.sq_entries(params, 0);
+        headAt = IoUringParamsStruct.sq_off_head(params, 0);
+        tailAt = IoUringParamsStruct.sq_off_tail(params, 0);
+        flagsAt = IoUringParamsStruct.sq_off_flags(params, 0);
+        tail = head();
+        retired = tail;
+        sqes = new Sqe[entries];
+        kept = new Kept[entries];
+        for (int i = 0; i < entries; i++) {
+            ring.set(
+                    JAVA_INT,
+                    IoUringParamsStruct.sq_off_array(params, 0) + (long) i * Integer.BYTES,
+                    i);
+            sqes[i] = new Sqe(memory, (long) i * entrySize, entrySize);
+            kept[i] = new Kept();
+        }
+    }
+
+    private int head() {
+        return (int) COUNTER.getAcquire(ring, headAt);
+    }
+
+    int flags() {
+        return (int) COUNTER.getAcquire(ring, flagsAt);
+    }
+
+    int ready() {
+        return tail - head();
+    }
+
+    /**
+     * Returns the next entry, which counts only after {@link #commit}. So one whose arguments are
+     * refused is never seen by the kernel.
+     */
+    Sqe begin(int opcode, long userData) throws ErrnoException {
+        if (tail - retired == entries) {
+            retire();
+            if (tail - retired == entries) {
+                throw ErrnoException.of("io_uring_get_sqe", EBUSY);
+            }
+        }
+        release(tail);
+        Sqe sqe = sqes[tail & (entries - 1)];
+        sqe.reset(opcode, userData);
+        return sqe;
+    }
+
+    Sqe commit(Sqe sqe) {
+        tail++;
+        return sqe;
+    }
+
+    /**
+     * Returns a descriptor's number, which stays its own until the kernel has taken the entry that
+     * is begun.
+     */
+    int hold(Fd fd) throws ErrnoException {
+        var descriptor = (Descriptor) fd;
+        int number = descriptor.acquire("io_uring_get_sqe");
+        kept[tail & (entries - 1)].descriptors.add(descriptor);
+        return number;
+    }
+
+    /** Returns zeroed memory that lasts as long. */
+    MemorySegment allocate(long size) throws ErrnoException {
+        MemorySegment memory = Heap.allocate("io_uring_get_sqe", size, Long.BYTES).fill((byte) 0);
+        kept[tail & (entries - 1)].memory.add(memory);
+        return memory;
+    }
+
+    /** Shows the entries to the kernel, and returns how many it has yet to take. */
+    int flush() {
+        if (tail - retired < entries) {
+            release(tail);
+        }
+        COUNTER.setRelease(ring, tailAt, tail);
+        return ready();
+    }
+
+    /** Forgets the entries that the kernel has not been shown. */
+    void discardUnflushed() {
+        for (int shown = (int) COUNTER.getAcquire(ring, tailAt); tail != shown; ) {
+            release(--tail);
+        }
+    }
+
+    void retire() {
+        for (int head = head(); retired != head; retired++) {
+            release(retired);
+        }
+    }
+
+    void releaseAll() {
+        for (int i = 0; i < entries; i++) {
+            release(i);
+        }
+    }
+
+    private void release(int position) {
+        Kept of = kept[position & (entries - 1)];
+        sqes[position & (entries - 1)].retire();
+        while (!of.descriptors.isEmpty()) {
+            of.descriptors.removeLast().releaseHold();
+        }
+        while (!of.memory.isEmpty()) {
+            Heap.free(of.memory.removeLast());
+        }
+    }
+}
