@@ -8,13 +8,19 @@
   </parent>
 
   <artifactId>ferrule-aio</artifactId>
-  <description>Reserved for completion-based I/O</description>
+  <description>Completion-based I/O, and blocking-style I/O for virtual threads</description>
 
   <dependencies>
     <dependency>
       <groupId>dev.ferrule</groupId>
       <artifactId>ferrule-linux</artifactId>
       <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>dev.ferrule</groupId>
+      <artifactId>ferrule-test-support</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
     </dependency>
   </dependencies>
 </project>

@@ -13,7 +13,7 @@
   <dependencies>
     <dependency>
       <groupId>dev.ferrule</groupId>
-      <artifactId>ferrule-linux</artifactId>
+      <artifactId>ferrule-aio</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>
@@ -28,6 +28,12 @@
     <dependency>
       <groupId>io.netty</groupId>
       <artifactId>netty-transport-native-epoll</artifactId>
+      <version>4.2.21.Final</version>
+      <classifier>linux-x86_64</classifier>
+    </dependency>
+    <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-transport-native-io_uring</artifactId>
       <version>4.2.21.Final</version>
       <classifier>linux-x86_64</classifier>
     </dependency>

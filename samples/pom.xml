@@ -13,7 +13,7 @@
   <dependencies>
     <dependency>
       <groupId>dev.ferrule</groupId>
-      <artifactId>ferrule-linux</artifactId>
+      <artifactId>ferrule-aio</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>

@@ -1,10 +1,10 @@
 # Sourced by ./dev and .ci/run. Gets Debian packages, from the mirror that this machine's apt uses.
 
-# need_tools COMMAND:PACKAGE... installs the packages whose commands are missing.
+# need_tools COMMAND:PACKAGE... installs the packages whose commands, or files, are missing.
 need_tools() {
   local pair missing=() sudo=()
   for pair; do
-    command -v "${pair%%:*}" >/dev/null || missing+=("${pair#*:}")
+    command -v "${pair%%:*}" >/dev/null || [[ $pair == /* && -e ${pair%%:*} ]] || missing+=("${pair#*:}")
   done
   ((${#missing[@]})) || return 0
   command -v apt-get >/dev/null || {

@@ -4,7 +4,7 @@ import org.jspecify.annotations.NullMarked;
 @NullMarked
 module dev.ferrule.samples {
     requires static org.jspecify;
-    requires dev.ferrule.linux;
+    requires dev.ferrule.aio;
     requires info.picocli;
 
     opens dev.ferrule.samples to
@@ -16,6 +16,8 @@ module dev.ferrule.samples {
     opens dev.ferrule.samples.du to
             info.picocli;
     opens dev.ferrule.samples.echo to
+            info.picocli;
+    opens dev.ferrule.samples.iobench to
             info.picocli;
     opens dev.ferrule.samples.run to
             info.picocli;

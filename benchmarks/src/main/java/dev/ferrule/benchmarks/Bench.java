@@ -19,7 +19,11 @@ public final class Bench {
         parts.put("allocation", _ -> AllocationReport.run());
         parts.put("startup", StartupReport::run);
         parts.put("du", DuReport::run);
-        parts.put("echo", EchoReport::run);
+        parts.put("echo", EchoReport::epoll);
+        parts.put("echo-uring", EchoReport::uring);
+        parts.put("echo-aio", EchoReport::aio);
+        parts.put("ring", RingReport::run);
+        parts.put("threads", ThreadsReport::run);
         parts.put("spawn", SpawnReport::run);
         parts.put("udp", _ -> UdpReport.run());
         List<String> chosen =

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.Stream;
 import org.openjdk.jmh.runner.options.ChainedOptionsBuilder;
 import org.openjdk.jmh.runner.options.OptionsBuilder;
 import org.openjdk.jmh.runner.options.VerboseMode;
@@ -20,6 +21,18 @@ final class Programs {
     record Outcome(String output, double millis) {}
 
     private Programs() {}
+
+    /** Returns the command line for a class of the benchmarks. */
+    static List<String> java(List<String> options, Class<?> program, String... arguments) {
+        return Stream.of(
+                        List.of(JAVA, "-Dstdout.encoding=UTF-8"),
+                        options,
+                        JVM_FLAGS,
+                        List.of("-cp", System.getProperty("java.class.path"), program.getName()),
+                        List.of(arguments))
+                .flatMap(List::stream)
+                .toList();
+    }
 
     static Outcome run(ProcessBuilder program) throws IOException, InterruptedException {
         long start = System.nanoTime();

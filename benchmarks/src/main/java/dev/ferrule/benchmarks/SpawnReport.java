@@ -37,15 +37,7 @@ final class SpawnReport {
                 "Ferrule / jnr-posix");
         for (String size : List.of("small", "large")) {
             List<String> command =
-                    new ArrayList<>(List.of(Programs.JAVA, "-Xmx6g", "-Dstdout.encoding=UTF-8"));
-            command.addAll(Programs.JVM_FLAGS);
-            command.addAll(
-                    List.of(
-                            "-cp",
-                            System.getProperty("java.class.path"),
-                            SpawnReport.class.getName(),
-                            root.toString(),
-                            size));
+                    Programs.java(List.of("-Xmx6g"), SpawnReport.class, root.toString(), size);
             System.out.print(Programs.run(new ProcessBuilder(command)).output());
         }
     }

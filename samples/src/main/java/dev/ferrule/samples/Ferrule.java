@@ -6,6 +6,7 @@ import dev.ferrule.samples.cp.Cp;
 import dev.ferrule.samples.doctor.Doctor;
 import dev.ferrule.samples.du.Du;
 import dev.ferrule.samples.echo.Echo;
+import dev.ferrule.samples.iobench.IoBench;
 import dev.ferrule.samples.run.Run;
 import dev.ferrule.samples.trace.Trace;
 import dev.ferrule.samples.watch.Watch;
@@ -27,6 +28,7 @@ import picocli.CommandLine.ScopeType;
             Cp.class,
             Ferrule.CallEntry.class,
             Echo.class,
+            IoBench.class,
             Watch.class,
             Run.class,
             Trace.class,

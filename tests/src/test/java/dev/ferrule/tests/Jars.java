@@ -15,7 +15,8 @@ import java.util.stream.Stream;
 
 /** The library's jars, as the build has just made them. */
 final class Jars {
-    static final List<Path> ALL = Stream.of("generated", "posix", "linux").map(Jars::of).toList();
+    static final List<Path> ALL =
+            Stream.of("generated", "posix", "linux", "aio").map(Jars::of).toList();
 
     static final String PATH =
             Shell.quote(ALL.stream().map(Path::toString).collect(Collectors.joining(":")));

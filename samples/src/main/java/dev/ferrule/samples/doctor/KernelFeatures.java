@@ -11,6 +11,7 @@ import dev.ferrule.linux.event.TimerFdFlags;
 import dev.ferrule.linux.io.LinuxIo;
 import dev.ferrule.linux.io.Seals;
 import dev.ferrule.linux.mem.LinuxMem;
+import dev.ferrule.linux.uring.IoUring;
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.fs.Fs;
 import dev.ferrule.posix.io.Fd;
@@ -51,7 +52,16 @@ final class KernelFeatures {
                 new Feature("UDP segmentation", () -> datagrams(Ipv4Address.LOOPBACK, 2)),
                 new Feature("passing descriptors", KernelFeatures::passing),
                 new Feature("epoll and timerfd", KernelFeatures::timer),
-                new Feature("inotify", KernelFeatures::inotify));
+                new Feature("inotify", KernelFeatures::inotify),
+                new Feature("io_uring", KernelFeatures::ring));
+    }
+
+    private static boolean ring() throws ErrnoException {
+        try (IoUring ring = IoUring.init(1)) {
+            ring.nop(7);
+            ring.submitAndWait(1);
+            return ring.copyCqe().userData() == 7;
+        }
     }
 
     private static boolean sealedMemfd() throws ErrnoException {

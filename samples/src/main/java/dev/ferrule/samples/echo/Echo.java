@@ -1,7 +1,5 @@
 package dev.ferrule.samples.echo;
 
-import dev.ferrule.linux.event.Epoll;
-import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.io.Fd;
 import dev.ferrule.posix.net.InetSockAddr;
 import dev.ferrule.posix.net.IpAddress;
@@ -12,6 +10,8 @@ import dev.ferrule.posix.net.SocketFlags;
 import dev.ferrule.posix.net.SocketType;
 import dev.ferrule.samples.cli.Lines;
 import dev.ferrule.samples.cli.Report;
+import java.io.IOException;
+import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -37,11 +37,11 @@ public final class Echo implements Callable<Integer> {
     @Option(
             names = "--engine",
             paramLabel = "NAME",
-            description = "How to wait: epoll, the default.")
+            description = "How to wait: epoll, the default, uring or aio.")
     String engine = "epoll";
 
     @Override
-    public Integer call() throws ErrnoException {
+    public Integer call() throws IOException {
         var report = new Report("ferrule echo");
         InetSockAddr wanted;
         try {
@@ -49,22 +49,27 @@ public final class Echo implements Callable<Integer> {
         } catch (IllegalArgumentException e) {
             return report.usage(String.valueOf(e.getMessage()));
         }
-        if (!engine.equals("epoll")) {
+        if (!List.of("epoll", "uring", "aio").contains(engine)) {
             return report.usage("unknown engine '" + engine + "'");
         }
-        try (Fd listener = Net.socket(wanted.family(), SocketType.STREAM, SocketFlags.NONBLOCK);
-                Epoll epoll = Epoll.create()) {
+        try (Fd listener = Net.socket(wanted.family(), SocketType.STREAM, SocketFlags.NONBLOCK)) {
             // Accepted sockets inherit the second.
             Net.setsockopt(listener, SockOpt.REUSEADDR, true);
             Net.setsockopt(listener, SockOpt.TCP_NODELAY, true);
             Net.bind(listener, wanted);
             Net.listen(listener, BACKLOG);
-            var server = new EpollEcho(listener, epoll);
-            try (var out = new Lines()) {
-                out.print("listening on " + Net.getsockname(listener));
-            }
-            while (true) {
-                server.serveReady();
+            try (Server server =
+                    switch (engine) {
+                        case "uring" -> new UringEcho(listener);
+                        case "aio" -> new AioEcho(listener);
+                        default -> new EpollEcho(listener);
+                    }) {
+                try (var out = new Lines()) {
+                    out.print("listening on " + Net.getsockname(listener));
+                }
+                while (true) {
+                    server.serveReady();
+                }
             }
         }
     }

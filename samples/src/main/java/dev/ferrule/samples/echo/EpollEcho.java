@@ -8,7 +8,6 @@ import dev.ferrule.posix.io.Fd;
 import dev.ferrule.posix.net.MsgFlags;
 import dev.ferrule.posix.net.Net;
 import java.nio.ByteBuffer;
-import java.time.Duration;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.Optional;
@@ -18,12 +17,9 @@ import org.jspecify.annotations.Nullable;
  * Echoes on one thread. A connection is either read or, while its peer owes it room, written. So a
  * slow reader holds one buffer at most, and the end of its input is seen only when all is sent.
  */
-final class EpollEcho {
+final class EpollEcho implements Server {
     private static final long LISTENER = -1;
     private static final int ACCEPTS_IN_A_ROW = 64;
-
-    /** How soon accepting is tried again when there was no descriptor or memory for it. */
-    private static final Duration PAUSE = Duration.ofMillis(20);
 
     private static final class Connection {
         final Fd socket;
@@ -45,13 +41,19 @@ final class EpollEcho {
     private boolean paused;
     private long pausedAt;
 
-    EpollEcho(Fd listener, Epoll epoll) throws ErrnoException {
+    EpollEcho(Fd listener) throws ErrnoException {
         this.listener = listener;
-        this.epoll = epoll;
+        this.epoll = Epoll.create();
         epoll.add(listener, EpollFlags.IN, LISTENER);
     }
 
-    void serveReady() throws ErrnoException {
+    @Override
+    public void close() throws ErrnoException {
+        epoll.close();
+    }
+
+    @Override
+    public void serveReady() throws ErrnoException {
         int count = paused ? epoll.await(events, PAUSE) : epoll.await(events);
         for (int i = 0; i < count; i++) {
             if (events.data(i) == LISTENER) {

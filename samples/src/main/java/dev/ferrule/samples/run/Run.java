@@ -15,6 +15,7 @@ import dev.ferrule.posix.signal.SignalQueue;
 import dev.ferrule.posix.system.Passwd;
 import dev.ferrule.posix.system.Users;
 import dev.ferrule.samples.cli.CallerEnvironment;
+import dev.ferrule.samples.cli.Durations;
 import dev.ferrule.samples.cli.Launch;
 import dev.ferrule.samples.cli.Report;
 import java.time.Duration;
@@ -82,10 +83,7 @@ public final class Run implements Callable<Integer> {
         Optional<Duration> limit;
         try {
             options = options();
-            limit =
-                    Optional.ofNullable(timeout)
-                            .map(RunValues::duration)
-                            .filter(Duration::isPositive);
+            limit = Optional.ofNullable(timeout).map(Durations::parse).filter(Duration::isPositive);
         } catch (IllegalArgumentException e) {
             return report.usage(String.valueOf(e.getMessage()));
         }

@@ -16,7 +16,10 @@ class CommandTest {
     @TempDir Path dir;
 
     @ParameterizedTest
-    @ValueSource(strings = {"", "du", "cp", "call", "doctor", "echo", "watch", "run", "trace"})
+    @ValueSource(
+            strings = {
+                "", "du", "cp", "call", "doctor", "echo", "iobench", "watch", "run", "trace"
+            })
     void eachCommandHasHelp(String command) {
         assertThat(sh(dir, "$FERRULE " + command + " --help"))
                 .startsWith("Usage: ferrule " + command);
@@ -42,6 +45,13 @@ class CommandTest {
                 "echo --bind 1.2.3",
                 "watch",
                 "watch missing",
+                "iobench",
+                "iobench missing",
+                "iobench .",
+                "iobench /dev/null",
+                "iobench --bs 0 f",
+                "iobench --depth 0 f",
+                "iobench --time x f",
                 "watch /dev/null",
                 "run",
                 "trace"

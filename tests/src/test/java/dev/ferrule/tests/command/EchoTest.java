@@ -21,19 +21,29 @@ import java.util.List;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.ValueSource;
 
+@ParameterizedClass
+@ValueSource(strings = {"epoll", "uring", "aio"})
 class EchoTest {
+    @Parameter String engine;
     @TempDir Path dir;
     private Process server;
     private InetSocketAddress address;
 
     private void start(String prefix) throws IOException {
+        if (engine.equals("uring")) {
+            Needs.ioUring();
+        }
         server =
                 Shell.start(
                         dir,
                         "$FERRULE --help > /dev/null; "
                                 + prefix
-                                + " exec $FERRULE echo --port 0 --engine epoll");
+                                + " exec $FERRULE echo --port 0 --engine "
+                                + engine);
         String line = server.inputReader().readLine();
         assertThat(line).matches("listening on 127\\.0\\.0\\.1:[1-9]\\d*");
         address =
@@ -44,7 +54,9 @@ class EchoTest {
 
     @AfterEach
     void stop() {
-        Shell.stop(server);
+        if (server != null) {
+            Shell.stop(server);
+        }
     }
 
     private Socket connect() throws IOException {

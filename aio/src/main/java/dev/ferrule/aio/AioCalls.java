@@ -1,0 +1,290 @@
+package dev.ferrule.aio;
+
+import static dev.ferrule.generated.Errnos.EIO;
+
+import dev.ferrule.linux.event.EventFd;
+import dev.ferrule.linux.fs.Statx;
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.fs.AtFlags;
+import dev.ferrule.posix.internal.Errors;
+import dev.ferrule.posix.io.Fd;
+import dev.ferrule.posix.io.OpenFlags;
+import dev.ferrule.posix.net.AddressFamily;
+import dev.ferrule.posix.net.MsgFlags;
+import dev.ferrule.posix.net.ShutdownHow;
+import dev.ferrule.posix.net.SockAddr;
+import dev.ferrule.posix.net.SocketType;
+import dev.ferrule.posix.poll.PollEvents;
+import dev.ferrule.posix.process.Child;
+import dev.ferrule.posix.process.WaitStatus;
+import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Each {@link Op} as a plain call. It parks the calling thread, so a virtual one leaves its
+ * carrier, even for a file.
+ *
+ * <p>An interrupt cancels the call, which throws {@link ErrnoException.Canceled} with the flag left
+ * set. If the operation has succeeded by then, the call returns as usual, with the flag set too.
+ */
+public sealed class AioCalls permits Aio {
+    final Core core;
+    private final @Nullable Duration timeout;
+
+    AioCalls(Core core, @Nullable Duration timeout) {
+        this.core = core;
+        this.timeout = timeout;
+    }
+
+    /**
+     * Returns the same calls, each of which throws {@link ErrnoException.TimedOut} after a time.
+     */
+    public final AioCalls withTimeout(Duration limit) {
+        return new AioCalls(core, Objects.requireNonNull(limit));
+    }
+
+    @SuppressWarnings("unchecked") // The one request is that of the one operation.
+    final <T> T run(Op<T> op) throws ErrnoException {
+        T value = core.mayStart() ? op.action.atOnce() : null;
+        return value != null
+                ? value
+                : ((Request<T>)
+                                core.await(List.of(timeout == null ? op : op.timeout(timeout)))
+                                        .getFirst())
+                        .collect()
+                        .value();
+    }
+
+    private static int advance(ByteBuffer buffer, int count) {
+        buffer.position(buffer.position() + count);
+        return count;
+    }
+
+    /** Runs {@link Op#read}. */
+    public final int read(Fd fd, MemorySegment buffer) throws ErrnoException {
+        return run(Op.read(fd, buffer));
+    }
+
+    /**
+     * As {@link #read(Fd, MemorySegment)}, for a buffer's remaining bytes. Advances its position.
+     */
+    public final int read(Fd fd, ByteBuffer buffer) throws ErrnoException {
+        return advance(buffer, read(fd, MemorySegment.ofBuffer(buffer)));
+    }
+
+    /** As {@link #read(Fd, MemorySegment)}, for an array. */
+    public final int read(Fd fd, byte[] buffer) throws ErrnoException {
+        return read(fd, MemorySegment.ofArray(buffer));
+    }
+
+    /** Runs {@link Op#pread}. */
+    public final int pread(Fd fd, MemorySegment buffer, long offset) throws ErrnoException {
+        return run(Op.pread(fd, buffer, offset));
+    }
+
+    /**
+     * As {@link #pread(Fd, MemorySegment, long)}, for a buffer's remaining bytes. Advances its
+     * position.
+     */
+    public final int pread(Fd fd, ByteBuffer buffer, long offset) throws ErrnoException {
+        return advance(buffer, pread(fd, MemorySegment.ofBuffer(buffer), offset));
+    }
+
+    /** As {@link #pread(Fd, MemorySegment, long)}, for an array. */
+    public final int pread(Fd fd, byte[] buffer, long offset) throws ErrnoException {
+        return pread(fd, MemorySegment.ofArray(buffer), offset);
+    }
+
+    /** Runs {@link Op#write}. */
+    public final int write(Fd fd, MemorySegment buffer) throws ErrnoException {
+        return run(Op.write(fd, buffer));
+    }
+
+    /**
+     * As {@link #write(Fd, MemorySegment)}, for a buffer's remaining bytes. Advances its position.
+     */
+    public final int write(Fd fd, ByteBuffer buffer) throws ErrnoException {
+        return advance(buffer, write(fd, MemorySegment.ofBuffer(buffer)));
+    }
+
+    /** As {@link #write(Fd, MemorySegment)}, for an array. */
+    public final int write(Fd fd, byte[] buffer) throws ErrnoException {
+        return write(fd, MemorySegment.ofArray(buffer));
+    }
+
+    /** Runs {@link Op#pwrite}. */
+    public final int pwrite(Fd fd, MemorySegment buffer, long offset) throws ErrnoException {
+        return run(Op.pwrite(fd, buffer, offset));
+    }
+
+    /**
+     * As {@link #pwrite(Fd, MemorySegment, long)}, for a buffer's remaining bytes. Advances its
+     * position.
+     */
+    public final int pwrite(Fd fd, ByteBuffer buffer, long offset) throws ErrnoException {
+        return advance(buffer, pwrite(fd, MemorySegment.ofBuffer(buffer), offset));
+    }
+
+    /** As {@link #pwrite(Fd, MemorySegment, long)}, for an array. */
+    public final int pwrite(Fd fd, byte[] buffer, long offset) throws ErrnoException {
+        return pwrite(fd, MemorySegment.ofArray(buffer), offset);
+    }
+
+    /** Runs {@link Op#fsync}. */
+    public final void fsync(Fd fd) throws ErrnoException {
+        run(Op.fsync(fd));
+    }
+
+    /** Runs {@link Op#fdatasync}. */
+    public final void fdatasync(Fd fd) throws ErrnoException {
+        run(Op.fdatasync(fd));
+    }
+
+    /** Runs {@link Op#openat}. */
+    public final Fd openat(Fd dir, String path, OpenFlags flags, int mode) throws ErrnoException {
+        return run(Op.openat(dir, path, flags, mode));
+    }
+
+    /** Runs {@link Op#close}. */
+    public final void close(Fd fd) throws ErrnoException {
+        run(Op.close(fd));
+    }
+
+    /** Runs {@link Op#statx}. */
+    public final Statx statx(Fd dir, String path, AtFlags flags) throws ErrnoException {
+        return run(Op.statx(dir, path, flags));
+    }
+
+    /** Runs {@link Op#renameat}. */
+    public final void renameat(Fd fromDir, String from, Fd toDir, String to) throws ErrnoException {
+        run(Op.renameat(fromDir, from, toDir, to));
+    }
+
+    /** Runs {@link Op#unlinkat}. */
+    public final void unlinkat(Fd dir, String path, AtFlags flags) throws ErrnoException {
+        run(Op.unlinkat(dir, path, flags));
+    }
+
+    /** Runs {@link Op#mkdirat}. */
+    public final void mkdirat(Fd dir, String path, int mode) throws ErrnoException {
+        run(Op.mkdirat(dir, path, mode));
+    }
+
+    /** Runs {@link Op#symlinkat}. */
+    public final void symlinkat(String target, Fd dir, String path) throws ErrnoException {
+        run(Op.symlinkat(target, dir, path));
+    }
+
+    /** Runs {@link Op#socket}. */
+    public final Fd socket(AddressFamily family, SocketType type) throws ErrnoException {
+        return run(Op.socket(family, type));
+    }
+
+    /** Runs {@link Op#accept}. */
+    public final Fd accept(Fd listener) throws ErrnoException {
+        return run(Op.accept(listener));
+    }
+
+    /** Runs {@link Op#connect}. */
+    public final void connect(Fd socket, SockAddr address) throws ErrnoException {
+        run(Op.connect(socket, address));
+    }
+
+    /** Runs {@link Op#send}. */
+    public final int send(Fd socket, MemorySegment buffer, MsgFlags flags) throws ErrnoException {
+        return run(Op.send(socket, buffer, flags));
+    }
+
+    /**
+     * As {@link #send(Fd, MemorySegment, MsgFlags)}, for a buffer's remaining bytes. Advances its
+     * position.
+     */
+    public final int send(Fd socket, ByteBuffer buffer, MsgFlags flags) throws ErrnoException {
+        return advance(buffer, send(socket, MemorySegment.ofBuffer(buffer), flags));
+    }
+
+    /** As {@link #send(Fd, MemorySegment, MsgFlags)}, for an array. */
+    public final int send(Fd socket, byte[] buffer, MsgFlags flags) throws ErrnoException {
+        return send(socket, MemorySegment.ofArray(buffer), flags);
+    }
+
+    /** Runs {@link Op#recv}. */
+    public final int recv(Fd socket, MemorySegment buffer, MsgFlags flags) throws ErrnoException {
+        return run(Op.recv(socket, buffer, flags));
+    }
+
+    /**
+     * As {@link #recv(Fd, MemorySegment, MsgFlags)}, for a buffer's remaining bytes. Advances its
+     * position.
+     */
+    public final int recv(Fd socket, ByteBuffer buffer, MsgFlags flags) throws ErrnoException {
+        return advance(buffer, recv(socket, MemorySegment.ofBuffer(buffer), flags));
+    }
+
+    /** As {@link #recv(Fd, MemorySegment, MsgFlags)}, for an array. */
+    public final int recv(Fd socket, byte[] buffer, MsgFlags flags) throws ErrnoException {
+        return recv(socket, MemorySegment.ofArray(buffer), flags);
+    }
+
+    /** Runs {@link Op#shutdown}. */
+    public final void shutdown(Fd socket, ShutdownHow how) throws ErrnoException {
+        run(Op.shutdown(socket, how));
+    }
+
+    /** Runs {@link Op#poll}. */
+    public final PollEvents poll(Fd fd, PollEvents events) throws ErrnoException {
+        return run(Op.poll(fd, events));
+    }
+
+    /** Runs {@link Op#sleep}. */
+    public final void sleep(Duration duration) throws ErrnoException {
+        run(Op.sleep(duration));
+    }
+
+    /** Runs {@link Op#waitFor}. */
+    public final WaitStatus waitFor(Child child) throws ErrnoException {
+        return run(Op.waitFor(child));
+    }
+
+    /** Runs {@link Op#wakeUp}. */
+    public final long wakeUp(EventFd counter) throws ErrnoException {
+        return run(Op.wakeUp(counter));
+    }
+
+    /** Writes until all of a buffer is written. A timeout counts for each write. */
+    public final void writeFully(Fd fd, MemorySegment buffer) throws ErrnoException {
+        for (long done = 0; done < buffer.byteSize(); ) {
+            int count = write(fd, buffer.asSlice(done));
+            Errors.check("write", count == 0 ? -EIO : 0);
+            done += count;
+        }
+    }
+
+    /**
+     * Runs any other blocking call in a pool of 32 threads, and returns or throws what it does. A
+     * cancel or a timeout works only until it starts.
+     *
+     * @throws Exception what the call throws, or an {@link ErrnoException} if it never started
+     */
+    public final <T> T blocking(Callable<T> call) throws Exception {
+        var task = new FutureTask<>(call);
+        run(new Op<>(WaitActions.blocking(task)));
+        if (task.state() == Future.State.SUCCESS) {
+            return task.resultNow();
+        }
+        if (task.exceptionNow() instanceof Error error) {
+            throw error;
+        }
+        throw task.exceptionNow() instanceof Exception e
+                ? e
+                : new ExecutionException(task.exceptionNow());
+    }
+}

@@ -1,0 +1,83 @@
+package dev.ferrule.aio;
+
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.io.Fd;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How an operation ended. A descriptor that is its value is the caller's to close.
+ *
+ * @param <T> the type of its value
+ */
+public final class Completion<T> {
+    private final long id;
+    private final Op<T> op;
+    private final @Nullable T value;
+    private final @Nullable Exception failure;
+
+    Completion(long id, Op<T> op, @Nullable T value, @Nullable Exception failure) {
+        this.id = id;
+        this.op = op;
+        this.value = value;
+        this.failure = failure;
+    }
+
+    /** Returns the id that {@link OpQueue#add} gave it, or its index in a batch. */
+    public long id() {
+        return id;
+    }
+
+    /** Returns the operation. */
+    public Op<T> op() {
+        return op;
+    }
+
+    /** Returns whether it succeeded. */
+    public boolean isSuccess() {
+        return failure == null;
+    }
+
+    /** Returns the error of the system, if it failed with one. */
+    public Optional<ErrnoException> error() {
+        return failure instanceof ErrnoException e ? Optional.of(e) : Optional.empty();
+    }
+
+    /**
+     * Returns its value, or throws its error.
+     *
+     * @throws IllegalStateException if its buffer was closed before the bytes could be copied to it
+     */
+    public T value() throws ErrnoException {
+        if (failure instanceof ErrnoException e) {
+            throw e;
+        }
+        if (failure instanceof RuntimeException e) {
+            throw e;
+        }
+        return Objects.requireNonNull(value);
+    }
+
+    /** For a completion that nobody will see. */
+    void discard() {
+        if (op.action.makesDescriptor() && value instanceof Fd fd) {
+            try {
+                fd.close();
+            } catch (ErrnoException e) {
+                // Nothing was written through it.
+            }
+        }
+    }
+
+    @Override
+    public String toString() {
+        return "Completion[id="
+                + id
+                + ", "
+                + op
+                + ": "
+                + (failure == null ? value : failure.getMessage())
+                + "]";
+    }
+}

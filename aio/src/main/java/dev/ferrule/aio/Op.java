@@ -1,0 +1,291 @@
+package dev.ferrule.aio;
+
+import dev.ferrule.linux.event.EventFd;
+import dev.ferrule.linux.fs.RenameFlags;
+import dev.ferrule.linux.fs.Statx;
+import dev.ferrule.linux.uring.IoUring;
+import dev.ferrule.posix.fs.AtFlags;
+import dev.ferrule.posix.fs.Fs;
+import dev.ferrule.posix.io.Fd;
+import dev.ferrule.posix.io.OpenFlags;
+import dev.ferrule.posix.net.AddressFamily;
+import dev.ferrule.posix.net.MsgFlags;
+import dev.ferrule.posix.net.Net;
+import dev.ferrule.posix.net.ShutdownHow;
+import dev.ferrule.posix.net.SockAddr;
+import dev.ferrule.posix.net.SocketType;
+import dev.ferrule.posix.poll.PollEvents;
+import dev.ferrule.posix.process.Child;
+import dev.ferrule.posix.process.WaitStatus;
+import java.lang.foreign.MemorySegment;
+import java.time.Duration;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An operation, as an immutable value. It does nothing until an {@link Aio} or an {@link OpQueue}
+ * runs it, which may be any number of times. One with nothing to tell has the value {@code true}.
+ *
+ * {@snippet :
+ * aio.multi(Op.pwrite(log, record, end).link(), Op.fdatasync(log).timeout(Duration.ofSeconds(5)));
+ * }
+ *
+ * <p>Closing one of its descriptors cancels it with {@code EBADF}. A cancel, of any cause, may come
+ * too late: the operation then ends with its own result, so no byte and no descriptor is lost.
+ *
+ * @param <T> the type of its value
+ */
+public final class Op<T> {
+    enum Link {
+        NONE,
+        SOFT,
+        HARD
+    }
+
+    final Action<T> action;
+    final Link link;
+    final @Nullable Duration timeout;
+
+    Op(Action<T> action) {
+        this(action, Link.NONE, null);
+    }
+
+    private Op(Action<T> action, Link link, @Nullable Duration timeout) {
+        this.action = action;
+        this.link = link;
+        this.timeout = timeout;
+    }
+
+    /**
+     * Returns this operation, such that the next one given with it starts only after it, and is
+     * canceled if it fails. A short count is no failure.
+     */
+    public Op<T> link() {
+        return new Op<>(action, Link.SOFT, timeout);
+    }
+
+    /**
+     * Returns this operation, such that the next one given with it starts only after it, however it
+     * ends.
+     */
+    public Op<T> hardLink() {
+        return new Op<>(action, Link.HARD, timeout);
+    }
+
+    /**
+     * Returns this operation, canceled with {@code ETIMEDOUT} once it has run for a time. A file
+     * operation that has begun can't be stopped.
+     */
+    public Op<T> timeout(Duration limit) {
+        return new Op<>(action, link, Objects.requireNonNull(limit));
+    }
+
+    /**
+     * Reads from a pipe, a socket or a file's own offset. The value is the count, or 0 at the end.
+     */
+    public static Op<Integer> read(Fd fd, MemorySegment buffer) {
+        return new Op<>(
+                new FileActions.ReadWrite(fd, buffer, IoUring.CURRENT_OFFSET, /* fills= */ true));
+    }
+
+    /** Reads a file at an offset. */
+    public static Op<Integer> pread(Fd fd, MemorySegment buffer, long offset) {
+        return new Op<>(
+                new FileActions.ReadWrite(fd, buffer, notNegative(offset), /* fills= */ true));
+    }
+
+    /**
+     * Writes to a pipe, a socket or a file's own offset. The value is the count, which may be
+     * short.
+     */
+    public static Op<Integer> write(Fd fd, MemorySegment buffer) {
+        return new Op<>(
+                new FileActions.ReadWrite(fd, buffer, IoUring.CURRENT_OFFSET, /* fills= */ false));
+    }
+
+    /** Writes a file at an offset. */
+    public static Op<Integer> pwrite(Fd fd, MemorySegment buffer, long offset) {
+        return new Op<>(
+                new FileActions.ReadWrite(fd, buffer, notNegative(offset), /* fills= */ false));
+    }
+
+    /** Stores a file. */
+    public static Op<Boolean> fsync(Fd fd) {
+        return new Op<>(
+                FileActions.plain(
+                        "fsync", null, (ring, id) -> ring.fsync(id, fd), () -> Fs.fsync(fd), fd));
+    }
+
+    /** Stores a file's data. */
+    public static Op<Boolean> fdatasync(Fd fd) {
+        return new Op<>(
+                FileActions.plain(
+                        "fdatasync",
+                        null,
+                        (ring, id) -> ring.fdatasync(id, fd),
+                        () -> Fs.fdatasync(fd),
+                        fd));
+    }
+
+    /**
+     * Opens a file, close-on-exec. Open a FIFO with {@link OpenFlags#NONBLOCK}: the wait for its
+     * other end may not be canceled.
+     */
+    public static Op<Fd> openat(Fd dir, String path, OpenFlags flags, int mode) {
+        Objects.requireNonNull(path);
+        Objects.requireNonNull(flags);
+        return new Op<>(
+                FileActions.opening(
+                        "openat",
+                        path,
+                        (ring, id) -> ring.openat(id, dir, path, flags, mode),
+                        () -> Fs.openat(dir, path, flags, mode),
+                        dir));
+    }
+
+    /** Closes a descriptor, as {@link Fd#close} does. */
+    public static Op<Boolean> close(Fd fd) {
+        return new Op<>(FileActions.close(fd));
+    }
+
+    /** Gets a file's metadata. With {@link AtFlags#EMPTY_PATH} it is that of the descriptor. */
+    public static Op<Statx> statx(Fd dir, String path, AtFlags flags) {
+        Objects.requireNonNull(path);
+        Objects.requireNonNull(flags);
+        return new Op<>(FileActions.stat(dir, path, flags));
+    }
+
+    /** Renames a file. */
+    public static Op<Boolean> renameat(Fd fromDir, String from, Fd toDir, String to) {
+        Objects.requireNonNull(from);
+        Objects.requireNonNull(to);
+        return new Op<>(
+                FileActions.plain(
+                        "renameat",
+                        from,
+                        (ring, id) -> ring.renameat(id, fromDir, from, toDir, to, RenameFlags.NONE),
+                        () -> Fs.renameat(fromDir, from, toDir, to),
+                        fromDir,
+                        toDir));
+    }
+
+    /** Removes a name. */
+    public static Op<Boolean> unlinkat(Fd dir, String path, AtFlags flags) {
+        Objects.requireNonNull(path);
+        Objects.requireNonNull(flags);
+        return new Op<>(
+                FileActions.plain(
+                        "unlinkat",
+                        path,
+                        (ring, id) -> ring.unlinkat(id, dir, path, flags),
+                        () -> Fs.unlinkat(dir, path, flags),
+                        dir));
+    }
+
+    /** Makes a directory. */
+    public static Op<Boolean> mkdirat(Fd dir, String path, int mode) {
+        Objects.requireNonNull(path);
+        return new Op<>(
+                FileActions.plain(
+                        "mkdirat",
+                        path,
+                        (ring, id) -> ring.mkdirat(id, dir, path, mode),
+                        () -> Fs.mkdirat(dir, path, mode),
+                        dir));
+    }
+
+    /** Makes a symbolic link. */
+    public static Op<Boolean> symlinkat(String target, Fd dir, String path) {
+        Objects.requireNonNull(target);
+        Objects.requireNonNull(path);
+        return new Op<>(
+                FileActions.plain(
+                        "symlinkat",
+                        path,
+                        (ring, id) -> ring.symlinkat(id, target, dir, path),
+                        () -> Fs.symlinkat(target, dir, path),
+                        dir));
+    }
+
+    /** Makes a socket, close-on-exec. */
+    public static Op<Fd> socket(AddressFamily family, SocketType type) {
+        Objects.requireNonNull(family);
+        Objects.requireNonNull(type);
+        return new Op<>(
+                FileActions.opening(
+                        "socket",
+                        null,
+                        (ring, id) -> ring.socket(id, family, type, 0),
+                        () -> Net.socket(family, type)));
+    }
+
+    /**
+     * Takes a connection, close-on-exec. If another program takes from the same listener, make it
+     * non-blocking.
+     */
+    public static Op<Fd> accept(Fd listener) {
+        return new Op<>(SocketActions.accept(listener));
+    }
+
+    /** Connects a socket. After a cancel or a timeout, close it. */
+    public static Op<Boolean> connect(Fd socket, SockAddr address) {
+        return new Op<>(new SocketActions.Connect(socket, address));
+    }
+
+    /** Sends. The value is the count, which may be short. */
+    public static Op<Integer> send(Fd socket, MemorySegment buffer, MsgFlags flags) {
+        return new Op<>(SocketActions.transfer(socket, buffer, flags, /* fills= */ false));
+    }
+
+    /** Receives. {@code WAITALL}, {@code DONTWAIT} and {@code TRUNC} are refused. */
+    public static Op<Integer> recv(Fd socket, MemorySegment buffer, MsgFlags flags) {
+        return new Op<>(SocketActions.transfer(socket, buffer, flags, /* fills= */ true));
+    }
+
+    /** Ends one or both directions of a connection. */
+    public static Op<Boolean> shutdown(Fd socket, ShutdownHow how) {
+        Objects.requireNonNull(how);
+        return new Op<>(
+                FileActions.plain(
+                        "shutdown",
+                        null,
+                        (ring, id) -> ring.shutdown(id, socket, how),
+                        () -> Net.shutdown(socket, how),
+                        socket));
+    }
+
+    /** Waits until a descriptor is ready. The value is what for. */
+    public static Op<PollEvents> poll(Fd fd, PollEvents events) {
+        return new Op<>(WaitActions.poll(fd, events));
+    }
+
+    /** Waits for a time. */
+    public static Op<Boolean> sleep(Duration duration) {
+        return new Op<>(new WaitActions.Sleep(duration));
+    }
+
+    /** Waits until a child ends. */
+    public static Op<WaitStatus> waitFor(Child child) {
+        return new Op<>(new WaitActions.ChildExit(child));
+    }
+
+    /**
+     * Waits until another thread or process {@linkplain EventFd#write writes} a counter, and takes
+     * its count.
+     */
+    public static Op<Long> wakeUp(EventFd counter) {
+        return new Op<>(WaitActions.wakeUp(counter));
+    }
+
+    private static long notNegative(long offset) {
+        if (offset < 0) {
+            throw new IllegalArgumentException("negative offset " + offset);
+        }
+        return offset;
+    }
+
+    @Override
+    public String toString() {
+        return action.call + (action.subject() == null ? "" : "(" + action.subject() + ")");
+    }
+}

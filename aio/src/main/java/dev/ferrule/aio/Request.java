@@ -1,0 +1,187 @@
+package dev.ferrule.aio;
+
+import static dev.ferrule.generated.Errnos.EBADF;
+import static dev.ferrule.generated.Errnos.ECANCELED;
+import static dev.ferrule.generated.Errnos.EINTR;
+import static dev.ferrule.generated.Errnos.ETIMEDOUT;
+
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.internal.Descriptor;
+import dev.ferrule.posix.internal.Errors;
+import dev.ferrule.posix.io.Fd;
+import java.util.Comparator;
+import java.util.concurrent.Future;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One run of an operation. It ends exactly once, and is then collected exactly once, by its caller.
+ */
+final class Request<T> {
+    static final Comparator<Request<?>> LAST_FIRST =
+            Comparator.comparingLong(request -> -request.id);
+
+    private enum State {
+        NEW,
+        RUNNING,
+        ENDED
+    }
+
+    final Op<T> op;
+    final Action<T> action;
+    final long id;
+    final Staging staging;
+
+    /** The numbers of the action's descriptors, while they are held. */
+    final int[] numbers;
+
+    /** What starts when this ends. */
+    @Nullable Request<?> next;
+
+    /** For the action's own use between attempts. */
+    volatile @Nullable Object note;
+
+    /** For the engine's own use. */
+    boolean polling;
+
+    private final Core core;
+    private final Consumer<Request<?>> listener;
+    private final Runnable onClose = this::descriptorClosed;
+    private int held;
+    private @Nullable Future<?> timer;
+    private State state = State.NEW;
+
+    /** The errno for a cancel, once one is asked for. */
+    private volatile int reason;
+
+    private long result;
+    private volatile boolean ended;
+
+    Request(Core core, Op<T> op, long id, Consumer<Request<?>> listener) throws ErrnoException {
+        this.core = core;
+        this.op = op;
+        this.action = op.action;
+        this.id = id;
+        this.listener = listener;
+        this.numbers = new int[action.descriptors.size()];
+        this.staging = action.stage();
+    }
+
+    private void descriptorClosed() {
+        cancel(EBADF);
+    }
+
+    boolean isCanceled() {
+        return reason != 0;
+    }
+
+    boolean hasEnded() {
+        return ended;
+    }
+
+    /** Starts this, or ends it and goes on down its chain. */
+    void start() {
+        for (Request<?> request = this; request != null; ) {
+            long refusal = request.begin();
+            request = refusal == 0 ? null : request.end(refusal);
+        }
+    }
+
+    private long begin() {
+        try {
+            for (Fd fd : action.descriptors) {
+                var descriptor = (Descriptor) fd;
+                numbers[held] = descriptor.acquire(action.call);
+                held++;
+                descriptor.addWaiter(onClose);
+                if (!descriptor.isOpen()) {
+                    cancel(EBADF);
+                }
+            }
+        } catch (ErrnoException e) {
+            return -e.code();
+        }
+        synchronized (this) {
+            if (reason != 0) {
+                return -reason;
+            }
+            state = State.RUNNING;
+            if (op.timeout != null) {
+                timer = core.schedule(() -> cancel(ETIMEDOUT), op.timeout);
+            }
+        }
+        core.run(this);
+        return 0;
+    }
+
+    /**
+     * Asks for an early end. The operation still ends by {@link #complete}, with its own result if
+     * it was too late.
+     */
+    void cancel(int errno) {
+        synchronized (this) {
+            if (reason != 0 || state == State.ENDED) {
+                return;
+            }
+            reason = errno;
+            if (state == State.NEW) {
+                return;
+            }
+        }
+        core.cancel(this);
+    }
+
+    void complete(long raw) {
+        Request<?> following = end(raw);
+        if (following != null) {
+            following.start();
+        }
+    }
+
+    private @Nullable Request<?> end(long raw) {
+        result = (raw == -ECANCELED || raw == -EINTR) && reason != 0 ? -reason : raw;
+        if (result == -EBADF && action.takesCloseAsSuccess()) {
+            result = 0;
+        }
+        synchronized (this) {
+            if (state == State.ENDED) {
+                throw new IllegalStateException(action.call + " ended twice");
+            }
+            state = State.ENDED;
+            if (timer != null) {
+                timer.cancel(false);
+            }
+        }
+        while (held > 0) {
+            var descriptor = (Descriptor) action.descriptors.get(--held);
+            descriptor.removeWaiter(onClose);
+            descriptor.releaseHold();
+        }
+        // A failure cancels the rest of a soft chain, which each then passes on.
+        if (next != null && result < 0 && op.link == Op.Link.SOFT) {
+            next.cancel(ECANCELED);
+        }
+        ended = true;
+        listener.accept(this);
+        core.ended(this);
+        return next;
+    }
+
+    /** On the caller's thread, which may be the only one that can use the buffer. */
+    Completion<T> collect() {
+        try {
+            Errors.check(action.call, result < 0 ? result : 0);
+            return new Completion<>(id, op, action.finish(this, result), null);
+        } catch (ErrnoException e) {
+            return new Completion<>(
+                    id,
+                    op,
+                    null,
+                    e.path() == null ? ErrnoException.of(e.call(), e.code(), action.subject()) : e);
+        } catch (RuntimeException e) {
+            return new Completion<>(id, op, null, e);
+        } finally {
+            staging.free();
+        }
+    }
+}

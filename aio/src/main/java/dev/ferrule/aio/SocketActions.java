@@ -1,0 +1,157 @@
+package dev.ferrule.aio;
+
+import static dev.ferrule.generated.Errnos.EAGAIN;
+import static dev.ferrule.generated.Errnos.EBUSY;
+import static dev.ferrule.generated.Errnos.EINVAL;
+
+import dev.ferrule.linux.uring.IoUring;
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.internal.Descriptor;
+import dev.ferrule.posix.internal.Errors;
+import dev.ferrule.posix.io.Fd;
+import dev.ferrule.posix.io.Io;
+import dev.ferrule.posix.io.OpenFlags;
+import dev.ferrule.posix.net.MsgFlags;
+import dev.ferrule.posix.net.Net;
+import dev.ferrule.posix.net.SockAddr;
+import dev.ferrule.posix.net.SockOpt;
+import dev.ferrule.posix.net.SocketFlags;
+import dev.ferrule.posix.poll.PollEvents;
+import java.lang.foreign.MemorySegment;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** The operations on sockets that may have to wait. */
+final class SocketActions {
+    private SocketActions() {}
+
+    static Action<Integer> transfer(
+            Fd socket, MemorySegment buffer, MsgFlags flags, boolean fills) {
+        Objects.requireNonNull(buffer);
+        // The engines would differ in these, and the last could pass the end of a copy.
+        MsgFlags plain = flags.without(MsgFlags.WAITALL.or(MsgFlags.DONTWAIT).or(MsgFlags.TRUNC));
+        return new Action<>(fills ? "recv" : "send", Action.Kind.POLLED, socket) {
+            @Override
+            Staging stage() throws ErrnoException {
+                Errors.check(call, plain.equals(flags) ? 0 : -EINVAL);
+                return Staging.of(call, buffer, fills);
+            }
+
+            @Override
+            @Nullable Integer atOnce() throws ErrnoException {
+                long count = plain.equals(flags) ? tryTransfer(buffer) : Io.WOULD_BLOCK;
+                return count == Io.WOULD_BLOCK ? null : (int) count;
+            }
+
+            private long tryTransfer(MemorySegment memory) throws ErrnoException {
+                return fills
+                        ? Net.tryRecv(socket, memory, flags)
+                        : Net.trySend(socket, memory, flags);
+            }
+
+            @Override
+            PollEvents events() {
+                return fills ? PollEvents.IN.or(PollEvents.PRI) : PollEvents.OUT;
+            }
+
+            @Override
+            void prepare(IoUring ring, long id, Request<Integer> request) throws ErrnoException {
+                if (fills) {
+                    ring.recv(id, socket, request.staging.memory, flags);
+                } else {
+                    ring.send(id, socket, request.staging.memory, flags);
+                }
+            }
+
+            @Override
+            long attempt(Request<Integer> request) throws ErrnoException {
+                long count = tryTransfer(request.staging.memory);
+                return count == Io.WOULD_BLOCK ? -EAGAIN : count;
+            }
+
+            @Override
+            Integer finish(Request<Integer> request, long result) {
+                return request.staging.deliver(result);
+            }
+        };
+    }
+
+    static Action<Fd> accept(Fd listener) {
+        return new Action<>("accept", Action.Kind.POLLED, listener) {
+            @Override
+            boolean makesDescriptor() {
+                return true;
+            }
+
+            @Override
+            void prepare(IoUring ring, long id, Request<Fd> request) throws ErrnoException {
+                ring.accept(id, listener, SocketFlags.NONE);
+            }
+
+            // Only one thread attempts, so a listener that is ready stays so, unless another
+            // program takes from it.
+            @Override
+            long attempt(Request<Fd> request) throws ErrnoException {
+                if (WaitActions.readiness(request.numbers[0], PollEvents.IN) == 0
+                        && Net.getsockopt(listener, SockOpt.ACCEPTCONN)) {
+                    return -EAGAIN;
+                }
+                return Net.accept(listener).release();
+            }
+
+            @Override
+            Fd finish(Request<Fd> request, long result) {
+                return Descriptor.owned(result);
+            }
+        };
+    }
+
+    static final class Connect extends Action<Boolean> {
+        private final Fd socket;
+        private final SockAddr address;
+
+        Connect(Fd socket, SockAddr address) {
+            super("connect", Kind.POLLED, socket);
+            this.socket = socket;
+            this.address = Objects.requireNonNull(address);
+        }
+
+        @Override
+        String subject() {
+            return address.toString();
+        }
+
+        @Override
+        PollEvents events() {
+            return PollEvents.OUT;
+        }
+
+        @Override
+        void prepare(IoUring ring, long id, Request<Boolean> request) throws ErrnoException {
+            ring.connect(id, socket, address);
+        }
+
+        /**
+         * A later call tells the outcome of the first. {@code -EBUSY} is a full Unix listener, for
+         * which there is no event.
+         */
+        @Override
+        long attempt(Request<Boolean> request) throws ErrnoException {
+            OpenFlags flags = Io.fcntlGetFlags(socket);
+            Fd held = Fd.borrow(request.numbers[0]);
+            Io.fcntlSetFlags(held, flags.or(OpenFlags.NONBLOCK));
+            try {
+                return Net.tryConnect(held, address) ? 0 : -EAGAIN;
+            } catch (ErrnoException.WouldBlock e) {
+                return -EBUSY;
+            } finally {
+                Io.fcntlSetFlags(held, flags);
+            }
+        }
+
+        @Override
+        Boolean finish(Request<Boolean> request, long result) {
+            return true;
+        }
+    }
+}
