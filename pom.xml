@@ -32,6 +32,8 @@
     <maven.compiler.release>25</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
+    <!-- ./dev test puts the agent that records calls here. -->
+    <test.agent>-Dferrule.unrecorded</test.agent>
     <jmh.version>1.37</jmh.version>
     <errorprone>-Xplugin:ErrorProne -XepExcludedPaths:.*/target/.*</errorprone>
     <!-- Qualified exports name modules that are built later. -->
@@ -146,7 +148,7 @@
           <version>3.6.1</version>
           <configuration>
             <useModulePath>false</useModulePath>
-            <argLine>--enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow</argLine>
+            <argLine>"${test.agent}" --enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow</argLine>
             <systemPropertyVariables>
               <ferrule.root>${maven.multiModuleProjectDirectory}</ferrule.root>
               <junit.jupiter.execution.timeout.default>5m</junit.jupiter.execution.timeout.default>

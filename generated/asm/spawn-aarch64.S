@@ -38,7 +38,6 @@
 	sub x11, x10, #(ROW_SIZE - SPAWN_ROWS)
 .Lnext:
 	add x11, x11, #ROW_SIZE
-	str x11, [x10, #SPAWN_LAST_ROW]
 
 	// Replace each indirect argument by its value.
 	ldr x12, [x11, #ROW_INDIRECT]
@@ -61,6 +60,10 @@
 	ldr x8, [x11, #ROW_NUMBER]
 	svc #0
 	str x0, [x11, #ROW_RESULT]
+	cbnz x0, .Lcheck
+	ldr x12, [x11, #ROW_SKIP]
+	add x11, x11, x12
+.Lcheck:
 	cmn x0, #4095
 	b.lo .Lnext
 

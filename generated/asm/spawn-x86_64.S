@@ -42,7 +42,6 @@
 	lea rbp, [rbx + SPAWN_ROWS - ROW_SIZE]
 .Lnext:
 	add rbp, ROW_SIZE
-	mov [rbx + SPAWN_LAST_ROW], rbp
 
 	// Replace each indirect argument by its value.
 	mov rdx, [rbp + ROW_INDIRECT]
@@ -65,6 +64,10 @@
 	mov rax, [rbp + ROW_NUMBER]
 	syscall
 	mov [rbp + ROW_RESULT], rax
+	test rax, rax
+	jnz .Lcheck
+	add rbp, [rbp + ROW_SKIP]
+.Lcheck:
 	cmp rax, -4095
 	jb .Lnext
 

@@ -11,9 +11,11 @@ module dev.ferrule.linux {
     exports dev.ferrule.linux.fs;
     exports dev.ferrule.linux.io;
     exports dev.ferrule.linux.mem;
+    exports dev.ferrule.linux.mount;
     exports dev.ferrule.linux.net;
     exports dev.ferrule.linux.process;
     exports dev.ferrule.linux.raw;
+    exports dev.ferrule.linux.sandbox;
     exports dev.ferrule.linux.system;
     exports dev.ferrule.linux.uring;
 }

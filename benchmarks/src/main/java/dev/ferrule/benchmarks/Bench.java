@@ -25,6 +25,7 @@ public final class Bench {
         parts.put("ring", RingReport::run);
         parts.put("threads", ThreadsReport::run);
         parts.put("spawn", SpawnReport::run);
+        parts.put("sandbox", _ -> SandboxReport.run());
         parts.put("udp", _ -> UdpReport.run());
         List<String> chosen =
                 args.length > 1

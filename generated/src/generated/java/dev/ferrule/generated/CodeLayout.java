@@ -7,17 +7,21 @@ public final class CodeLayout {
     public static final int HANDLER_PENDING = 136;
     public static final int HANDLER_PIPE = 0;
     public static final int HANDLER_RECORD = 128;
+    public static final int INIT_COMMAND = 2;
+    public static final int INIT_INFO_CODE = 8;
+    public static final int INIT_INFO_PID = 16;
+    public static final int INIT_READY = 33;
     public static final int ROW_ARGUMENTS = 8;
     public static final int ROW_INDIRECT = 56;
     public static final int ROW_NUMBER = 0;
-    public static final int ROW_RESULT = 72;
-    public static final int ROW_SIZE = 80;
+    public static final int ROW_RESULT = 80;
+    public static final int ROW_SIZE = 88;
+    public static final int ROW_SKIP = 72;
     public static final int ROW_TOLERATED = 64;
     public static final int SPAWN_ALL_SIGNALS = 0;
-    public static final int SPAWN_LAST_ROW = 24;
     public static final int SPAWN_OLD_MASK = 8;
     public static final int SPAWN_PIDFD = 16;
-    public static final int SPAWN_ROWS = 32;
+    public static final int SPAWN_ROWS = 24;
 
     private CodeLayout() {}
 }

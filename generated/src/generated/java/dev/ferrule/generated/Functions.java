@@ -1068,6 +1068,62 @@ public final class Functions {
                 /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 8, /* inLibc= */ false, /* syscall= */ Target.pick(328, 287));
     }
 
+    /** {@code int mount(const char *source, const char *target, const char *type, unsigned long flags, const void *options)} */
+    public static CFunction forMount() {
+        return new CFunction(
+                "mount", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int umount2(const char *target, int flags)} */
+    public static CFunction forUmount2() {
+        return new CFunction(
+                "umount2", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int chroot(const char *path)} */
+    public static CFunction forChroot() {
+        return new CFunction(
+                "chroot", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int unshare(int flags)} */
+    public static CFunction forUnshare() {
+        return new CFunction(
+                "unshare", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int setns(int fd, int flags)} */
+    public static CFunction forSetns() {
+        return new CFunction(
+                "setns", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int sethostname(const char *name, size_t size)} */
+    public static CFunction forSethostname() {
+        return new CFunction(
+                "sethostname", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int fanotify_init(unsigned flags, unsigned file_flags)} */
+    public static CFunction forFanotifyInit() {
+        return new CFunction(
+                "fanotify_init", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
+    /** {@code int fanotify_mark(int group, unsigned flags, uint64_t mask, int dir, const char *path)} */
+    public static CFunction forFanotifyMark() {
+        return new CFunction(
+                "fanotify_mark", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ true, /* syscall= */ -1);
+    }
+
     /** {@code int pidfd_open(int pid, unsigned flags)} */
     public static CFunction forPidfdOpen() {
         return new CFunction(
@@ -1122,6 +1178,104 @@ public final class Functions {
         return new CFunction(
                 "perf_event_open", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG),
                 /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ Target.pick(298, 241));
+    }
+
+    /** {@code int seccomp(unsigned operation, unsigned flags, void *argument)} */
+    public static CFunction forSeccomp() {
+        return new CFunction(
+                "seccomp", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ Target.pick(317, 277));
+    }
+
+    /** {@code int landlock_create_ruleset(void *handled, unsigned long size, unsigned flags)} */
+    public static CFunction forLandlockCreateRuleset() {
+        return new CFunction(
+                "landlock_create_ruleset", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ 444);
+    }
+
+    /** {@code int landlock_add_rule(int ruleset, int type, void *rule, unsigned flags)} */
+    public static CFunction forLandlockAddRule() {
+        return new CFunction(
+                "landlock_add_rule", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ 445);
+    }
+
+    /** {@code int landlock_restrict_self(int ruleset, unsigned flags)} */
+    public static CFunction forLandlockRestrictSelf() {
+        return new CFunction(
+                "landlock_restrict_self", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ 446);
+    }
+
+    /** {@code int capget(void *header, void *data)} */
+    public static CFunction forCapget() {
+        return new CFunction(
+                "capget", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ Target.pick(125, 90));
+    }
+
+    /** {@code int capset(void *header, void *data)} */
+    public static CFunction forCapset() {
+        return new CFunction(
+                "capset", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ Target.pick(126, 91));
+    }
+
+    /** {@code int pivot_root(const char *root, const char *old)} */
+    public static CFunction forPivotRoot() {
+        return new CFunction(
+                "pivot_root", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ Target.pick(155, 41));
+    }
+
+    /** {@code int fsopen(const char *type, unsigned flags)} */
+    public static CFunction forFsopen() {
+        return new CFunction(
+                "fsopen", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ 430);
+    }
+
+    /** {@code int fsconfig(int context, unsigned command, const char *key, const void *value, int more)} */
+    public static CFunction forFsconfig() {
+        return new CFunction(
+                "fsconfig", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ 431);
+    }
+
+    /** {@code int fsmount(int context, unsigned flags, unsigned attributes)} */
+    public static CFunction forFsmount() {
+        return new CFunction(
+                "fsmount", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ 432);
+    }
+
+    /** {@code int move_mount(int from_dir, const char *from, int to_dir, const char *to, unsigned flags)} */
+    public static CFunction forMoveMount() {
+        return new CFunction(
+                "move_mount", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ 429);
+    }
+
+    /** {@code int open_tree(int dir, const char *path, unsigned flags)} */
+    public static CFunction forOpenTree() {
+        return new CFunction(
+                "open_tree", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ 428);
+    }
+
+    /** {@code int mount_setattr(int dir, const char *path, unsigned flags, void *change, unsigned long size)} */
+    public static CFunction forMountSetattr() {
+        return new CFunction(
+                "mount_setattr", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ 442);
+    }
+
+    /** {@code int reboot(int magic, int more_magic, unsigned command, void *argument)} */
+    public static CFunction forReboot() {
+        return new CFunction(
+                "reboot", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS),
+                /* firstVariadic= */ -1, /* setsErrno= */ true, /* pins= */ 0, /* inLibc= */ false, /* syscall= */ Target.pick(169, 142));
     }
 
     /** {@code int prctl(int option, ...)} */

@@ -28,10 +28,26 @@ public final class IfreqStruct {
         Members.set(memory, at + ifr_ifindex$OFFSET, ifr_ifindex$SIZE, value);
     }
 
+    public static final int ifr_flags$OFFSET = 16;
+    public static final int ifr_flags$SIZE = 2;
+
+    public static long ifr_flags(MemorySegment memory, long at) {
+        return Members.int16(memory, at + ifr_flags$OFFSET);
+    }
+
+    public static long ifr_flags(ByteBuffer memory, int at) {
+        return Members.int16(memory, at + ifr_flags$OFFSET);
+    }
+
+    public static void ifr_flags(MemorySegment memory, long at, long value) {
+        Members.set(memory, at + ifr_flags$OFFSET, ifr_flags$SIZE, value);
+    }
+
     public static StructLayout layout() {
         return Members.struct("ifreq", SIZE, ALIGNMENT,
                 Members.bytes("ifr_name", ifr_name$OFFSET, ifr_name$SIZE),
-                Members.scalar("ifr_ifindex", ifr_ifindex$OFFSET, ifr_ifindex$SIZE));
+                Members.scalar("ifr_ifindex", ifr_ifindex$OFFSET, ifr_ifindex$SIZE),
+                Members.scalar("ifr_flags", ifr_flags$OFFSET, ifr_flags$SIZE));
     }
 
     private IfreqStruct() {}

@@ -39,6 +39,7 @@ public final class NameConstants {
     public static final int IFF_PROMISC = 256;
     public static final int IFF_MULTICAST = 4096;
     public static final long SIOCGIFINDEX = 35123L;
+    public static final long SIOCSIFFLAGS = 35092L;
 
     private NameConstants() {}
 }

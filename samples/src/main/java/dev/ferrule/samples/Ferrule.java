@@ -8,6 +8,7 @@ import dev.ferrule.samples.du.Du;
 import dev.ferrule.samples.echo.Echo;
 import dev.ferrule.samples.iobench.IoBench;
 import dev.ferrule.samples.run.Run;
+import dev.ferrule.samples.run.SandboxCommand;
 import dev.ferrule.samples.trace.Trace;
 import dev.ferrule.samples.watch.Watch;
 import java.util.List;
@@ -31,6 +32,7 @@ import picocli.CommandLine.ScopeType;
             IoBench.class,
             Watch.class,
             Run.class,
+            SandboxCommand.class,
             Trace.class,
             Doctor.class
         })
@@ -51,7 +53,7 @@ final class Ferrule {
     static int run(List<String> args) {
         var line = new CommandLine(new Ferrule());
         // What follows the name of a command is that command's own.
-        Stream.of("run", "trace")
+        Stream.of("run", "sandbox", "trace")
                 .forEach(name ->
                         Objects.requireNonNull(line.getSubcommands().get(name))
                                 .setStopAtPositional(true));

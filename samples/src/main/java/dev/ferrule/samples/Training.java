@@ -20,6 +20,7 @@ public final class Training {
                     "du -s d",
                     "du -h d e missing",
                     "run --timeout 9s true",
+                    "sandbox --best-effort --ro d true",
                     "trace -c true",
                     "--help");
 

@@ -6,19 +6,18 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.ferrule.linux.raw.Syscall;
 import dev.ferrule.posix.io.OpenFlags;
 import dev.ferrule.posix.raw.Abi;
+import dev.ferrule.testing.CallTable;
 import dev.ferrule.testing.Jvm;
 import java.io.InputStream;
 import java.lang.classfile.Attributes;
 import java.lang.classfile.ClassFile;
 import java.lang.reflect.AccessFlag;
 import java.lang.reflect.Modifier;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -82,13 +81,8 @@ class ApiTest {
                                 .forEach(method ->
                                         methods.add(
                                                 type.getSimpleName() + "." + method.getName())));
-        String table = Files.readString(Jvm.ROOT.resolve("docs/calls.md"));
-
-        assertThat(
-                        Pattern.compile("`([A-Z]\\w+\\.[a-z]\\w*)`")
-                                .matcher(table)
-                                .results()
-                                .map(match -> match.group(1)))
+        assertThat(CallTable.read(Jvm.ROOT))
+                .map(CallTable.Entry::toString)
                 .hasSizeGreaterThan(100)
                 .allMatch(methods::contains);
     }

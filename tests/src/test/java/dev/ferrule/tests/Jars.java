@@ -14,7 +14,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** The library's jars, as the build has just made them. */
-final class Jars {
+public final class Jars {
     static final List<Path> ALL =
             Stream.of("generated", "posix", "linux", "aio").map(Jars::of).toList();
 
@@ -28,7 +28,28 @@ final class Jars {
     }
 
     /** The public types of the packages that every user can read. */
-    static List<Class<?>> exportedTypes() throws IOException, ClassNotFoundException {
+    /** Loads and initializes every class of the library for Linux, and so links every call. */
+    public static void initializeAll() throws IOException, ClassNotFoundException {
+        for (ModuleReference module :
+                ModuleFinder.of(
+                                Stream.of("generated", "posix", "linux")
+                                        .map(Jars::of)
+                                        .toArray(Path[]::new))
+                        .findAll()) {
+            try (ModuleReader reader = module.open()) {
+                for (String file :
+                        reader.list()
+                                .filter(name ->
+                                        name.matches(".*/[\\w$]+\\.class")
+                                                && !name.contains("/windows/"))
+                                .toList()) {
+                    Class.forName(file.replace(".class", "").replace('/', '.'));
+                }
+            }
+        }
+    }
+
+    public static List<Class<?>> exportedTypes() throws IOException, ClassNotFoundException {
         List<Class<?>> types = new ArrayList<>();
         for (ModuleReference module : ModuleFinder.of(ALL.toArray(Path[]::new)).findAll()) {
             List<String> exported =

@@ -33,10 +33,12 @@ final class CodeWriter {
 
                     public static final String HANDLER = %s;
 
+                    public static final String INIT = %s;
+
                     private MachineCode() {}
                 }
                 """
-                        .formatted(piece("spawn"), piece("handler")));
+                        .formatted(piece("spawn"), piece("handler"), piece("init")));
     }
 
     private String piece(String name) throws IOException, InterruptedException {

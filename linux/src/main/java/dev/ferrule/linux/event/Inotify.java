@@ -31,10 +31,6 @@ import java.util.List;
 public final class Inotify implements AutoCloseable {
     private static final int BUFFER_SIZE = 64 << 10;
 
-    private interface Reader {
-        long read(MemorySegment buffer) throws ErrnoException;
-    }
-
     private final Fd fd;
 
     private Inotify(Fd fd) {
@@ -133,14 +129,8 @@ public final class Inotify implements AutoCloseable {
         return events(buffer -> Io.read(fd, buffer, timeout));
     }
 
-    private static List<InotifyEvent> events(Reader reader) throws ErrnoException {
-        try (Scratch scratch = Scratch.open()) {
-            MemorySegment buffer = scratch.buffer("read", BUFFER_SIZE);
-            long size = reader.read(buffer);
-            return size == Io.WOULD_BLOCK
-                    ? List.of()
-                    : InotifyRecords.parse(buffer.asSlice(0, size));
-        }
+    private static List<InotifyEvent> events(Records.Reader reader) throws ErrnoException {
+        return Records.read(BUFFER_SIZE, reader, InotifyRecords::parse);
     }
 
     /** Returns the descriptor, to wait on or pass on. It stays this object's. */

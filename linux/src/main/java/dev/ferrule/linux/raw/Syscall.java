@@ -1,7 +1,9 @@
 package dev.ferrule.linux.raw;
 
+import dev.ferrule.linux.internal.SyscallTable;
 import dev.ferrule.posix.raw.Libc;
 import java.lang.foreign.MemorySegment;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalInt;
 
@@ -22,13 +24,14 @@ public final class Syscall {
 
     /** Returns a call's number on this CPU, if it has that call in Linux 6.12. */
     public static OptionalInt number(String name) {
-        Integer number = SyscallTable.NUMBERS.get(name);
-        return number == null ? OptionalInt.empty() : OptionalInt.of(number);
+        return SyscallTable.find(Objects.requireNonNull(name)).stream()
+                .filter(number -> number >= 0)
+                .findAny();
     }
 
     /** Returns the name of the call with that number on this CPU, if there is one in Linux 6.12. */
     public static Optional<String> name(long number) {
-        return Optional.ofNullable(SyscallTable.NAMES.get(number));
+        return SyscallTable.name(number);
     }
 
     /** Makes a call with no argument. */

@@ -5,22 +5,56 @@ import static dev.ferrule.generated.Errnos.ENOENT;
 import static dev.ferrule.posix.internal.Platform.OS;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
+import dev.ferrule.generated.SandboxConstants;
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.PathCodec;
 import dev.ferrule.posix.fs.Fs;
 import dev.ferrule.posix.internal.CStrings;
 import dev.ferrule.posix.internal.Errors;
 import dev.ferrule.posix.internal.PathForm;
+import dev.ferrule.posix.internal.PlainCall;
 import dev.ferrule.posix.internal.Scratch;
 import dev.ferrule.posix.io.Fd;
 import dev.ferrule.posix.io.Io;
 import dev.ferrule.posix.io.OpenFlags;
+import java.lang.foreign.MemorySegment;
 import java.util.List;
 import java.util.OptionalLong;
 
 /** What only Linux tells about the system. */
 public final class LinuxSys {
     private LinuxSys() {}
+
+    /**
+     * Names the machine, or the calling thread's UTS namespace, as {@code sethostname(2)} does.
+     *
+     * @throws ErrnoException.AccessDenied without {@code CAP_SYS_ADMIN} over that namespace
+     * @throws ErrnoException.InvalidArgument if it is longer than 64 bytes
+     */
+    public static void sethostname(String name) throws ErrnoException {
+        byte[] bytes = CStrings.encode("sethostname", name);
+        PlainCall.run(
+                "sethostname",
+                scratch -> OS.sethostname(scratch, scratch.terminated(bytes), bytes.length));
+    }
+
+    /**
+     * Stops the machine, as {@code reboot(2)} does, <b>at once and with nothing written to
+     * disk</b>. In a PID namespace it ends only that.
+     *
+     * @throws ErrnoException.AccessDenied without {@code CAP_SYS_BOOT}
+     */
+    public static void reboot(RebootCommand command) throws ErrnoException {
+        PlainCall.run(
+                "reboot",
+                scratch ->
+                        OS.reboot(
+                                scratch,
+                                SandboxConstants.LINUX_REBOOT_MAGIC1,
+                                SandboxConstants.LINUX_REBOOT_MAGIC2,
+                                command.code,
+                                MemorySegment.NULL));
+    }
 
     /** Returns the state of the machine, as {@code sysinfo(2)} does. */
     public static SysInfo sysinfo() throws ErrnoException {

@@ -2740,6 +2740,150 @@ public final class Downcalls {
         private Pwritev2() {}
     }
 
+    public static final class Mount {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forMount());
+
+        public static long call(Scratch scratch, MemorySegment source, MemorySegment target, MemorySegment type, long flags, MemorySegment options) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), source, target, type, flags, options);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Mount() {}
+    }
+
+    public static final class Umount2 {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forUmount2());
+
+        public static long call(Scratch scratch, MemorySegment target, int flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), target, flags);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Umount2() {}
+    }
+
+    public static final class Chroot {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forChroot());
+
+        public static long call(Scratch scratch, MemorySegment path) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), path);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Chroot() {}
+    }
+
+    public static final class Unshare {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forUnshare());
+
+        public static long call(Scratch scratch, int flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), flags);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Unshare() {}
+    }
+
+    public static final class Setns {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSetns());
+
+        public static long call(Scratch scratch, int fd, int flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), fd, flags);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Setns() {}
+    }
+
+    public static final class Sethostname {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSethostname());
+
+        public static long call(Scratch scratch, MemorySegment name, long size) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), name, size);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Sethostname() {}
+    }
+
+    public static final class FanotifyInit {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forFanotifyInit());
+
+        public static long call(Scratch scratch, int flags, int file_flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), flags, file_flags);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private FanotifyInit() {}
+    }
+
+    public static final class FanotifyMark {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forFanotifyMark());
+
+        public static long call(Scratch scratch, int group, int flags, long mask, int dir, MemorySegment path) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), group, flags, mask, dir, path);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private FanotifyMark() {}
+    }
+
     public static final class PidfdOpen {
         private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forPidfdOpen());
 
@@ -2882,6 +3026,258 @@ public final class Downcalls {
         }
 
         private PerfEventOpen() {}
+    }
+
+    public static final class Seccomp {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forSeccomp());
+
+        public static long call(Scratch scratch, int operation, int flags, MemorySegment argument) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), operation, flags, argument);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Seccomp() {}
+    }
+
+    public static final class LandlockCreateRuleset {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forLandlockCreateRuleset());
+
+        public static long call(Scratch scratch, MemorySegment handled, long size, int flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), handled, size, flags);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private LandlockCreateRuleset() {}
+    }
+
+    public static final class LandlockAddRule {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forLandlockAddRule());
+
+        public static long call(Scratch scratch, int ruleset, int type, MemorySegment rule, int flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), ruleset, type, rule, flags);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private LandlockAddRule() {}
+    }
+
+    public static final class LandlockRestrictSelf {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forLandlockRestrictSelf());
+
+        public static long call(Scratch scratch, int ruleset, int flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), ruleset, flags);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private LandlockRestrictSelf() {}
+    }
+
+    public static final class Capget {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forCapget());
+
+        public static long call(Scratch scratch, MemorySegment header, MemorySegment data) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), header, data);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Capget() {}
+    }
+
+    public static final class Capset {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forCapset());
+
+        public static long call(Scratch scratch, MemorySegment header, MemorySegment data) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), header, data);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Capset() {}
+    }
+
+    public static final class PivotRoot {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forPivotRoot());
+
+        public static long call(Scratch scratch, MemorySegment root, MemorySegment old) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), root, old);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private PivotRoot() {}
+    }
+
+    public static final class Fsopen {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forFsopen());
+
+        public static long call(Scratch scratch, MemorySegment type, int flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), type, flags);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Fsopen() {}
+    }
+
+    public static final class Fsconfig {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forFsconfig());
+
+        public static long call(Scratch scratch, int context, int command, MemorySegment key, MemorySegment value, int more) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), context, command, key, value, more);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Fsconfig() {}
+    }
+
+    public static final class Fsmount {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forFsmount());
+
+        public static long call(Scratch scratch, int context, int flags, int attributes) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), context, flags, attributes);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Fsmount() {}
+    }
+
+    public static final class MoveMount {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forMoveMount());
+
+        public static long call(Scratch scratch, int from_dir, MemorySegment from, int to_dir, MemorySegment to, int flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), from_dir, from, to_dir, to, flags);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private MoveMount() {}
+    }
+
+    public static final class OpenTree {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forOpenTree());
+
+        public static long call(Scratch scratch, int dir, MemorySegment path, int flags) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), dir, path, flags);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private OpenTree() {}
+    }
+
+    public static final class MountSetattr {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forMountSetattr());
+
+        public static long call(Scratch scratch, int dir, MemorySegment path, int flags, MemorySegment change, long size) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), dir, path, flags, change, size);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private MountSetattr() {}
+    }
+
+    public static final class Reboot {
+        private static final @Nullable MethodHandle HANDLE = Linkage.link(Functions.forReboot());
+
+        public static long call(Scratch scratch, int magic, int more_magic, int command, MemorySegment argument) {
+            if (HANDLE == null) {
+                return -Errnos.ENOSYS;
+            }
+            try {
+                long result = (int) HANDLE.invokeExact(scratch.callState(), magic, more_magic, command, argument);
+                return result == -1 ? -scratch.errno() : result;
+            } catch (Throwable thrown) {
+                throw Linkage.rethrow(thrown);
+            }
+        }
+
+        private Reboot() {}
     }
 
     public static final class Prctl {

@@ -1120,6 +1120,70 @@ public abstract class LibcBackend {
         return result;
     }
 
+    public long mount(Scratch scratch, MemorySegment source, MemorySegment target, MemorySegment type, long flags, MemorySegment options) {
+        long result;
+        do {
+            result = Downcalls.Mount.call(scratch, source, target, type, flags, options);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long umount2(Scratch scratch, MemorySegment target, int flags) {
+        long result;
+        do {
+            result = Downcalls.Umount2.call(scratch, target, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long chroot(Scratch scratch, MemorySegment path) {
+        long result;
+        do {
+            result = Downcalls.Chroot.call(scratch, path);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long unshare(Scratch scratch, int flags) {
+        long result;
+        do {
+            result = Downcalls.Unshare.call(scratch, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long setns(Scratch scratch, int fd, int flags) {
+        long result;
+        do {
+            result = Downcalls.Setns.call(scratch, fd, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long sethostname(Scratch scratch, MemorySegment name, long size) {
+        long result;
+        do {
+            result = Downcalls.Sethostname.call(scratch, name, size);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long fanotifyInit(Scratch scratch, int flags, int file_flags) {
+        long result;
+        do {
+            result = Downcalls.FanotifyInit.call(scratch, flags, file_flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long fanotifyMark(Scratch scratch, int group, int flags, long mask, int dir, MemorySegment path) {
+        long result;
+        do {
+            result = Downcalls.FanotifyMark.call(scratch, group, flags, mask, dir, path);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
     public long pidfdOpen(Scratch scratch, int pid, int flags) {
         long result;
         do {
@@ -1180,6 +1244,118 @@ public abstract class LibcBackend {
         long result;
         do {
             result = Downcalls.PerfEventOpen.call(scratch, attr, pid, cpu, group, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long seccomp(Scratch scratch, int operation, int flags, MemorySegment argument) {
+        long result;
+        do {
+            result = Downcalls.Seccomp.call(scratch, operation, flags, argument);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long landlockCreateRuleset(Scratch scratch, MemorySegment handled, long size, int flags) {
+        long result;
+        do {
+            result = Downcalls.LandlockCreateRuleset.call(scratch, handled, size, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long landlockAddRule(Scratch scratch, int ruleset, int type, MemorySegment rule, int flags) {
+        long result;
+        do {
+            result = Downcalls.LandlockAddRule.call(scratch, ruleset, type, rule, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long landlockRestrictSelf(Scratch scratch, int ruleset, int flags) {
+        long result;
+        do {
+            result = Downcalls.LandlockRestrictSelf.call(scratch, ruleset, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long capget(Scratch scratch, MemorySegment header, MemorySegment data) {
+        long result;
+        do {
+            result = Downcalls.Capget.call(scratch, header, data);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long capset(Scratch scratch, MemorySegment header, MemorySegment data) {
+        long result;
+        do {
+            result = Downcalls.Capset.call(scratch, header, data);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long pivotRoot(Scratch scratch, MemorySegment root, MemorySegment old) {
+        long result;
+        do {
+            result = Downcalls.PivotRoot.call(scratch, root, old);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long fsopen(Scratch scratch, MemorySegment type, int flags) {
+        long result;
+        do {
+            result = Downcalls.Fsopen.call(scratch, type, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long fsconfig(Scratch scratch, int context, int command, MemorySegment key, MemorySegment value, int more) {
+        long result;
+        do {
+            result = Downcalls.Fsconfig.call(scratch, context, command, key, value, more);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long fsmount(Scratch scratch, int context, int flags, int attributes) {
+        long result;
+        do {
+            result = Downcalls.Fsmount.call(scratch, context, flags, attributes);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long moveMount(Scratch scratch, int from_dir, MemorySegment from, int to_dir, MemorySegment to, int flags) {
+        long result;
+        do {
+            result = Downcalls.MoveMount.call(scratch, from_dir, from, to_dir, to, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long openTree(Scratch scratch, int dir, MemorySegment path, int flags) {
+        long result;
+        do {
+            result = Downcalls.OpenTree.call(scratch, dir, path, flags);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long mountSetattr(Scratch scratch, int dir, MemorySegment path, int flags, MemorySegment change, long size) {
+        long result;
+        do {
+            result = Downcalls.MountSetattr.call(scratch, dir, path, flags, change, size);
+        } while (result == -Errnos.EINTR);
+        return result;
+    }
+
+    public long reboot(Scratch scratch, int magic, int more_magic, int command, MemorySegment argument) {
+        long result;
+        do {
+            result = Downcalls.Reboot.call(scratch, magic, more_magic, command, argument);
         } while (result == -Errnos.EINTR);
         return result;
     }

@@ -1023,6 +1023,62 @@ public final class Libc {
         }
     }
 
+    /** Calls {@code int mount(const char *source, const char *target, const char *type, unsigned long flags, const void *options)}. */
+    public static long mount(MemorySegment source, MemorySegment target, MemorySegment type, long flags, MemorySegment options) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Mount.call(scratch, source, target, type, flags, options);
+        }
+    }
+
+    /** Calls {@code int umount2(const char *target, int flags)}. */
+    public static long umount2(MemorySegment target, int flags) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Umount2.call(scratch, target, flags);
+        }
+    }
+
+    /** Calls {@code int chroot(const char *path)}. */
+    public static long chroot(MemorySegment path) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Chroot.call(scratch, path);
+        }
+    }
+
+    /** Calls {@code int unshare(int flags)}. */
+    public static long unshare(int flags) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Unshare.call(scratch, flags);
+        }
+    }
+
+    /** Calls {@code int setns(int fd, int flags)}. */
+    public static long setns(int fd, int flags) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Setns.call(scratch, fd, flags);
+        }
+    }
+
+    /** Calls {@code int sethostname(const char *name, size_t size)}. */
+    public static long sethostname(MemorySegment name, long size) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.Sethostname.call(scratch, name, size);
+        }
+    }
+
+    /** Calls {@code int fanotify_init(unsigned flags, unsigned file_flags)}. */
+    public static long fanotifyInit(int flags, int file_flags) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.FanotifyInit.call(scratch, flags, file_flags);
+        }
+    }
+
+    /** Calls {@code int fanotify_mark(int group, unsigned flags, uint64_t mask, int dir, const char *path)}. */
+    public static long fanotifyMark(int group, int flags, long mask, int dir, MemorySegment path) {
+        try (Scratch scratch = Scratch.open()) {
+            return Downcalls.FanotifyMark.call(scratch, group, flags, mask, dir, path);
+        }
+    }
+
     /** Calls {@code int prctl(int option, ...)}. */
     public static long prctl(int option, long a, long b, long c, long d) {
         try (Scratch scratch = Scratch.open()) {

@@ -20,7 +20,10 @@ import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -28,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * What a child does between {@code fork} and {@code exec}, as data: system calls for {@code
  * generated/asm/spawn} to make.
  */
-public final class ChildScript {
+public final class ChildScript implements AutoCloseable {
     /** One system call. */
     public static final class Row {
         final String step;
@@ -42,6 +45,8 @@ public final class ChildScript {
         private @Nullable Row @Nullable [] sources;
         private long indirect;
         private long tolerated;
+        private int skipped;
+        private Supplier<Optional<ErrnoException>> explanation = Optional::empty;
 
         private Row(int index, String step, int number, long[] arguments) {
             this.index = index;
@@ -64,10 +69,22 @@ public final class ChildScript {
             return this;
         }
 
+        /** Replaces an argument with what is at an address when the row runs. */
+        public Row withValueAt(int argument, long address) {
+            arguments[argument] = address;
+            indirect |= 1L << argument;
+            return this;
+        }
+
+        /** Names what may know better why this row failed. */
+        public Row explainedBy(Supplier<Optional<ErrnoException>> cause) {
+            explanation = cause;
+            return this;
+        }
+
         /** Replaces an argument with an earlier row's result. */
         public Row withResultOf(Row earlier, int argument) {
-            indirect |= 1L << argument;
-            return withPointerTo(earlier, argument);
+            return withValueAt(argument, 0).withPointerTo(earlier, argument);
         }
 
         /** Replaces an argument with the address of an earlier row's result. */
@@ -90,11 +107,21 @@ public final class ChildScript {
     /** How every block starts: with rows that put each signal to its default. */
     private static final long[] RESETS = resets();
 
-    private final Scratch scratch;
+    /** Its memory lasts until the program runs. */
+    public final Scratch scratch;
+
+    public final SpawnPlan plan;
+
+    /** What the child will have at each number. */
+    public final Map<Integer, Fd> descriptors;
+
+    private final List<AutoCloseable> resources = new ArrayList<>();
     private final List<Row> rows = new ArrayList<>();
     private int highestDescriptor;
 
-    ChildScript(Scratch scratch) {
+    ChildScript(Scratch scratch, SpawnPlan plan, Map<Integer, Fd> descriptors) {
+        this.plan = plan;
+        this.descriptors = descriptors;
         this.scratch = scratch;
     }
 
@@ -122,6 +149,28 @@ public final class ChildScript {
         return scratch.allocate(value.byteSize()).copyFrom(value).address();
     }
 
+    /** Has the call go on at the next row to be added, if its result is 0. */
+    void resumeHereIfZero(Row row) {
+        row.skipped = rows.size() - row.index - 1;
+    }
+
+    /** Keeps something until the child has started or failed. */
+    public <T extends AutoCloseable> T closeAfterStart(T resource) {
+        resources.add(resource);
+        return resource;
+    }
+
+    @Override
+    public void close() {
+        for (AutoCloseable resource : resources.reversed()) {
+            try {
+                resource.close();
+            } catch (Exception e) {
+                // None holds data, and a child that runs must not be lost to an error.
+            }
+        }
+    }
+
     int highestDescriptor() {
         return highestDescriptor;
     }
@@ -140,6 +189,7 @@ public final class ChildScript {
             int arguments = (at + ROW_ARGUMENTS) / Long.BYTES;
             words[(at + ROW_NUMBER) / Long.BYTES] = row.number;
             words[(at + ROW_INDIRECT) / Long.BYTES] = row.indirect;
+            words[(at + CodeLayout.ROW_SKIP) / Long.BYTES] = (long) row.skipped * ROW_SIZE;
             words[(at + ROW_TOLERATED) / Long.BYTES] = row.tolerated;
             System.arraycopy(row.arguments, 0, words, arguments, row.arguments.length);
             for (int i = 0; row.sources != null && i < row.sources.length; i++) {
@@ -152,15 +202,25 @@ public final class ChildScript {
         return block.copyFrom(MemorySegment.ofArray(words));
     }
 
-    /** Returns the row that the child reached. */
-    Row last(MemorySegment block) {
-        // A child that was killed at once has reached none.
-        long reached =
-                Math.max(
-                        SPAWN_ROWS,
-                        block.get(JAVA_LONG, CodeLayout.SPAWN_LAST_ROW) - block.address());
-        int index = (int) (reached - offset(0)) / ROW_SIZE;
-        return index >= 0 ? rows.get(index) : new Row(index, "sigaction", 0, new long[0]);
+    /** Returns the error of the row that ended the child, if one did. */
+    Optional<ErrnoException> failure(MemorySegment block) {
+        for (long at = SPAWN_ROWS + ROW_RESULT; at < offset(0); at += ROW_SIZE) {
+            if (block.get(JAVA_LONG, at) < 0) {
+                return Optional.of(ErrnoException.of("sigaction", (int) -block.get(JAVA_LONG, at)));
+            }
+        }
+        for (Row row : rows) {
+            long result = result(block, row);
+            if (Errors.failed(result)
+                    && (-result >= Long.SIZE || (row.tolerated & (1L << -result)) == 0)) {
+                return Optional.of(
+                        row.explanation
+                                .get()
+                                .orElseGet(() ->
+                                        ErrnoException.of(row.step, (int) -result, row.subject)));
+            }
+        }
+        return Optional.empty();
     }
 
     /** Returns 0 for a row that has not returned. */

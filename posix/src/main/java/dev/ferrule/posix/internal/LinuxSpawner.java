@@ -1,5 +1,6 @@
 package dev.ferrule.posix.internal;
 
+import static dev.ferrule.generated.Errnos.EINVAL;
 import static dev.ferrule.posix.internal.Platform.OS;
 import static java.lang.foreign.ValueLayout.ADDRESS;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
@@ -21,9 +22,11 @@ import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
 import java.util.HexFormat;
 import java.util.NavigableMap;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Starts a child on {@code generated/asm/spawn}, and learns how it fared. */
@@ -57,17 +60,25 @@ final class LinuxSpawner {
         if (plan.traced) {
             Threads.requirePlatform("tracing a child");
         }
-        try (Scratch scratch = Scratch.open()) {
-            var steps = new LinuxSteps(scratch, plan, descriptors);
-            MemorySegment block = steps.script.layOut();
+        SpawnExtension extension = SpawnExtension.current();
+        // The tracer would get the init, and not the command.
+        Errors.check("ptrace", plan.traced && extension.init ? -EINVAL : 0);
+        try (Scratch scratch = Scratch.open();
+                var script = new ChildScript(scratch, plan, descriptors)) {
+            var steps = new LinuxSteps(script, extension);
+            MemorySegment block = script.layOut();
             MemorySegment entry = code();
             // The address is good on any thread while this one waits.
             MemorySegment anywhere = MemorySegment.ofAddress(block.address());
+            LongSupplier call = () -> call(extension, steps.init, entry, anywhere);
+            LongSupplier start =
+                    plan.changesIdentity() || extension.changesIdentity
+                            ? () -> keepingDumpable(call)
+                            : call;
             long pid =
                     plan.parentDeathSignal == null || plan.traced
-                            ? start(plan, entry, anywhere)
-                            : CompletableFuture.supplyAsync(
-                                            () -> start(plan, entry, anywhere), Immortal.THREAD)
+                            ? start.getAsLong()
+                            : CompletableFuture.supplyAsync(start::getAsLong, Immortal.THREAD)
                                     .join();
             Errors.check("clone", pid);
             Fd pidfd = Descriptor.owned(block.get(JAVA_INT, CodeLayout.SPAWN_PIDFD));
@@ -86,7 +97,8 @@ final class LinuxSpawner {
             if (plan.traced) {
                 unblockSignals(scratch, (int) pid);
             }
-            return new SpawnPlan.Started((int) pid, pidfd);
+            return new SpawnPlan.Started(
+                    (int) pid, pidfd, steps.init == null ? null : steps.init.takeStatus());
         }
     }
 
@@ -136,51 +148,54 @@ final class LinuxSpawner {
         return loaded;
     }
 
-    private static long start(SpawnPlan plan, MemorySegment entry, MemorySegment block) {
-        if (!plan.changesIdentity()) {
-            return call(plan, entry, block);
-        }
+    private static long keepingDumpable(LongSupplier start) {
         // The flag belongs to the memory, so a child that changes its user clears it for the parent
         // too. It must stay clear while any such child shares that memory.
         synchronized (IDENTITY_CHANGE) {
             try (Scratch scratch = Scratch.open()) {
                 long dumpable =
                         OS.prctl(scratch, LinuxProcessConstants.PR_GET_DUMPABLE, 0, 0, 0, 0);
-                long pid = call(plan, entry, block);
+                long pid = start.getAsLong();
                 OS.prctl(scratch, LinuxProcessConstants.PR_SET_DUMPABLE, dumpable, 0, 0, 0);
                 return pid;
             }
         }
     }
 
-    private static long call(SpawnPlan plan, MemorySegment entry, MemorySegment block) {
+    private static long call(
+            SpawnExtension extension,
+            @Nullable Init init,
+            MemorySegment entry,
+            MemorySegment block) {
+        long pid;
         try {
-            return (long) CALL.invokeExact(entry, FLAGS | plan.cloneFlags, block);
+            pid = (long) CALL.invokeExact(entry, FLAGS | extension.cloneFlags, block);
         } catch (Throwable thrown) {
             throw Linkage.rethrow(thrown);
         }
+        if (init != null) {
+            init.awaitCommand();
+        }
+        return pid;
     }
 
     /**
-     * A row that never returned is the program running, or a signal that has ended the child. Its
-     * status will tell.
+     * If no row failed, the program runs, or a signal has ended the child. Its status will tell.
      */
     private static @Nullable ErrnoException failure(
             SpawnPlan plan, LinuxSteps steps, MemorySegment block) {
-        ChildScript.Row last = steps.script.last(block);
-        if (last.index > steps.execs.getLast().index) {
-            return ErrnoException.of(
-                    "execve",
-                    (int)
-                            -ProgramSearch.verdict(
-                                    steps.execs.stream()
-                                            .map(row -> ChildScript.result(block, row))
-                                            .toList()),
-                    plan.program);
+        Optional<ErrnoException> failure = steps.script.failure(block);
+        if (failure.isPresent()
+                || !Errors.failed(ChildScript.result(block, steps.execs.getLast()))) {
+            return failure.orElse(null);
         }
-        long result = ChildScript.result(block, last);
-        return Errors.failed(result)
-                ? ErrnoException.of(last.step, (int) -result, last.subject)
-                : null;
+        return ErrnoException.of(
+                "execve",
+                (int)
+                        -ProgramSearch.verdict(
+                                steps.execs.stream()
+                                        .map(row -> ChildScript.result(block, row))
+                                        .toList()),
+                plan.program);
     }
 }

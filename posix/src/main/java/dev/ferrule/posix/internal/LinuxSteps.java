@@ -22,10 +22,10 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** Writes the script of a child from its plan. */
 final class LinuxSteps {
@@ -38,11 +38,13 @@ final class LinuxSteps {
     /** One for each place where the program may be. */
     final List<ChildScript.Row> execs = new ArrayList<>();
 
-    LinuxSteps(Scratch scratch, SpawnPlan plan, NavigableMap<Integer, Fd> descriptors)
-            throws ErrnoException {
-        this.scratch = scratch;
-        this.plan = plan;
-        this.script = new ChildScript(scratch);
+    final @Nullable Init init;
+
+    LinuxSteps(ChildScript script, SpawnExtension extension) throws ErrnoException {
+        this.script = script;
+        this.scratch = script.scratch;
+        this.plan = script.plan;
+        this.init = extension.init ? new Init(script) : null;
         // The child starts on the parent's table, and copies only the part that it needs.
         ChildScript.Row unshare =
                 script.call(
@@ -63,17 +65,24 @@ final class LinuxSteps {
                             ChildScript.MASK_SIZE)
                     .about(signal);
         }
-        plan.write(SpawnPlan.Stage.FIRST, script);
+        extension.write(SpawnExtension.Stage.FIRST, script);
         session();
         scheduling();
         identity();
         directory();
-        plan.write(SpawnPlan.Stage.CONFINE, script);
-        map(descriptors);
+        extension.write(SpawnExtension.Stage.AS_USER, script);
+        if (init != null) {
+            init.part();
+        }
+        extension.write(SpawnExtension.Stage.CONFINE, script);
+        map(script.descriptors);
         script.setArgument(unshare, 0, script.highestDescriptor() + 1L);
         // After the map, which a low limit on descriptors would stop. Raising one took the old
         // user.
         limits(/* raising= */ false);
+        if (init != null) {
+            init.awaitReady();
+        }
         script.call(
                 "sigprocmask",
                 SyscallNumbers.__NR_rt_sigprocmask,
@@ -84,7 +93,7 @@ final class LinuxSteps {
         if (plan.traced) {
             script.call("ptrace", SyscallNumbers.__NR_ptrace, LinuxProcessConstants.PTRACE_TRACEME);
         }
-        plan.write(SpawnPlan.Stage.LAST, script);
+        extension.write(SpawnExtension.Stage.LAST, script);
         exec();
     }
 
@@ -210,7 +219,7 @@ final class LinuxSteps {
         }
     }
 
-    private void map(NavigableMap<Integer, Fd> descriptors) throws ErrnoException {
+    private void map(Map<Integer, Fd> descriptors) throws ErrnoException {
         Map<Integer, Integer> sources = new TreeMap<>();
         for (Map.Entry<Integer, Fd> entry : descriptors.entrySet()) {
             sources.put(entry.getKey(), script.use("dup2", entry.getValue()));

@@ -11,17 +11,30 @@ public final class ReservedSignals {
     /** Linux's first real-time signal. The C library keeps those from it to {@code SIGRTMIN}. */
     private static final int FIRST_OF_LIBC = SignalConstants.SIGSYS + 1;
 
+    private static final int SUSPEND = suspendSignal(System.getenv("_JAVA_SR_SIGNUM"));
+
     private ReservedSignals() {}
+
+    /** HotSpot takes another signal for this if a variable names one. */
+    private static int suspendSignal(@Nullable String variable) {
+        int number =
+                variable != null && variable.matches("[1-9]\\d") ? Integer.parseInt(variable) : 0;
+        return number > SignalConstants.SIGSEGV && number < SignalConstants.NSIG
+                ? number
+                : SignalConstants.SIGUSR2;
+    }
 
     private static @Nullable String reason(Signal signal) {
         int number = signal.number();
+        if (number == SUSPEND) {
+            return "the JVM suspends its threads with it";
+        }
         return switch (number) {
             case SignalConstants.SIGSEGV,
                     SignalConstants.SIGBUS,
                     SignalConstants.SIGFPE,
                     SignalConstants.SIGILL ->
                     "the JVM turns it into exceptions and safepoints";
-            case SignalConstants.SIGUSR2 -> "the JVM suspends its threads with it";
             case SignalConstants.NSIG - 1 - 2 -> "the JDK interrupts blocked channels with it";
             default ->
                     number >= FIRST_OF_LIBC && number < Signal.realtime(0).number()

@@ -1,6 +1,5 @@
 package dev.ferrule.posix.internal;
 
-import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.io.Fd;
 import dev.ferrule.posix.process.Resource;
 import dev.ferrule.posix.process.Rlimit;
@@ -19,25 +18,14 @@ import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** All that a {@link Spawn} has been told. A platform's module adds its own steps here. */
+/** All that a {@link Spawn} has been told. */
 public final class SpawnPlan {
-    /** When a step runs. */
-    public enum Stage {
-        /** With the parent's privileges: for namespaces and mounts. */
-        FIRST,
-        /** As the final user, while the step's descriptors are still open: for Landlock. */
-        CONFINE,
-        /** With the descriptors in place, just before the program: for seccomp. */
-        LAST
+    /** A running child. If it is an init, it writes the command's wait status to a pipe. */
+    public record Started(int pid, Fd pidfd, @Nullable Fd commandStatus) {
+        public Started(int pid, Fd pidfd) {
+            this(pid, pidfd, null);
+        }
     }
-
-    /** Adds rows to the script of a child. */
-    public interface Step {
-        void write(ChildScript script) throws ErrnoException;
-    }
-
-    /** A running child. */
-    public record Started(int pid, Fd pidfd) {}
 
     private static volatile @Nullable Function<Spawn, SpawnPlan> opener;
 
@@ -64,11 +52,6 @@ public final class SpawnPlan {
     public boolean traced;
     public final Set<Signal> ignored = new LinkedHashSet<>();
 
-    /** More flags for {@code clone}, such as those of new namespaces. */
-    public long cloneFlags;
-
-    private final Map<Stage, List<Step>> steps = new EnumMap<>(Stage.class);
-
     public SpawnPlan(List<String> arguments) {
         this.program = arguments.getFirst();
         this.arguments = new ArrayList<>(arguments);
@@ -83,17 +66,7 @@ public final class SpawnPlan {
         return Objects.requireNonNull(opener).apply(spawn);
     }
 
-    public void add(Stage stage, Step step) {
-        steps.computeIfAbsent(stage, _ -> new ArrayList<>()).add(step);
-    }
-
-    void write(Stage stage, ChildScript script) throws ErrnoException {
-        for (Step step : steps.getOrDefault(stage, List.of())) {
-            step.write(script);
-        }
-    }
-
     boolean changesIdentity() {
-        return uid.isPresent() || gid.isPresent() || cloneFlags != 0;
+        return uid.isPresent() || gid.isPresent();
     }
 }

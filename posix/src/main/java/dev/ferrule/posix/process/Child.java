@@ -43,6 +43,10 @@ public final class Child implements AutoCloseable {
 
     private final int pid;
     private final Fd pidfd;
+
+    /** Where an init leaves the status of its command. It ends if this is closed. */
+    private final @Nullable Fd commandStatus;
+
     private final Map<Integer, Fd> pipes;
     private final boolean traced;
 
@@ -56,6 +60,7 @@ public final class Child implements AutoCloseable {
     Child(SpawnPlan.Started started, Map<Integer, Fd> pipes, boolean traced) {
         this.pid = started.pid();
         this.pidfd = started.pidfd();
+        this.commandStatus = started.commandStatus();
         this.pipes = pipes;
         this.traced = traced;
         this.pumping = new Pumping(pipes);
@@ -117,8 +122,9 @@ public final class Child implements AutoCloseable {
                             || look(ProcessConstants.WNOWAIT)
                                     .filter(Child::hasEnded)
                                     .isPresent())) {
-                end = look(0).filter(Child::hasEnded).orElse(null);
-                if (end != null) {
+                Waited report = look(0).filter(Child::hasEnded).orElse(null);
+                if (report != null) {
+                    end = commandStatus == null ? report : Waiting.ofCommand(report, commandStatus);
                     pidfd.close();
                 }
             }
@@ -352,6 +358,9 @@ public final class Child implements AutoCloseable {
                 waitFor();
             }
             pidfd.close();
+            if (commandStatus != null) {
+                commandStatus.close();
+            }
         } catch (ErrnoException e) {
             detach();
             throw e;

@@ -12,6 +12,8 @@ import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.internal.Errors;
 import dev.ferrule.posix.internal.Scratch;
 import dev.ferrule.posix.internal.Threads;
+import dev.ferrule.posix.io.Fd;
+import dev.ferrule.posix.io.Io;
 import dev.ferrule.posix.signal.Signal;
 import java.lang.foreign.MemorySegment;
 import java.util.Optional;
@@ -19,6 +21,9 @@ import java.util.Optional;
 /** Every wait is one {@code waitid}. */
 final class Waiting {
     private static final int SYSCALL_STOP = 0x80;
+
+    /** In a status as wait(2) packs it, above the signal. */
+    private static final int CORE_DUMPED = 0x80;
 
     private Waiting() {}
 
@@ -56,6 +61,28 @@ final class Waiting {
                         : pid == -1 ? ProcessConstants.P_ALL : ProcessConstants.P_PGID,
                 pid == -1 ? 0 : Math.abs(pid),
                 flags.bits() | ProcessConstants.WEXITED);
+    }
+
+    /**
+     * Puts the status that an init has left in a pipe in place of its own, and closes the pipe. One
+     * that was killed has left none.
+     */
+    static Waited ofCommand(Waited init, Fd pipe) {
+        int[] word = new int[1];
+        try (pipe) {
+            if (Io.tryRead(pipe, MemorySegment.ofArray(word)) != Integer.BYTES) {
+                return init;
+            }
+        } catch (ErrnoException e) {
+            return init;
+        }
+        int signal = word[0] & (CORE_DUMPED - 1);
+        return new Waited(
+                init.pid(),
+                signal == 0
+                        ? new WaitStatus.Exited(word[0] >>> Byte.SIZE)
+                        : new WaitStatus.Signaled(new Signal(signal), (word[0] & CORE_DUMPED) != 0),
+                init.usage());
     }
 
     private static WaitStatus status(int code, int status) {

@@ -10,12 +10,9 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import dev.ferrule.generated.LinuxProcessConstants;
-import dev.ferrule.generated.SyscallNumbers;
 import dev.ferrule.posix.Errno;
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.fs.Fs;
-import dev.ferrule.posix.internal.ChildScript;
-import dev.ferrule.posix.internal.SpawnPlan;
 import dev.ferrule.posix.io.Fd;
 import dev.ferrule.posix.io.Io;
 import dev.ferrule.posix.raw.Libc;
@@ -316,31 +313,5 @@ class SpawnTest {
             System.out.println("alive");
             Runtime.getRuntime().halt(0);
         }
-    }
-
-    @Test
-    void aPlatformsStepCanUseAnEarlierResultAndTolerateAnError() throws IOException {
-        sh(dir, "mkdir in");
-        Spawn spawn = Spawn.of("pwd");
-        SpawnPlan.of(spawn)
-                .add(
-                        SpawnPlan.Stage.FIRST,
-                        script -> {
-                            script.call("close", SyscallNumbers.__NR_close, -1)
-                                    .tolerating(Errno.EBADF.code());
-                            ChildScript.Row opened =
-                                    script.call(
-                                            "open",
-                                            SyscallNumbers.__NR_openat,
-                                            Fd.CWD.number(),
-                                            script.path("open", dir + "/in"),
-                                            0);
-                            script.call("fchdir", SyscallNumbers.__NR_fchdir, 0)
-                                    .withResultOf(opened, 0);
-                        });
-
-        assertThat(output(spawn)).isEqualTo(dir + "/in");
-        sh(dir, "rmdir in");
-        assertStepFails("open", Errno.ENOENT, spawn);
     }
 }

@@ -30,20 +30,26 @@ public final class Launch {
                     Signal.QUIT,
                     Signal.TERM,
                     Signal.USR1,
+                    Signal.USR2,
                     Signal.ALRM,
                     Signal.WINCH);
 
-    /** Applies a command's options. */
-    public interface Setup {
-        Spawn apply(Spawn spawn);
+    /** Starts a child. */
+    public interface Starter {
+        Child start(Spawn spawn) throws ErrnoException;
     }
 
     private Launch() {}
 
     /** Takes those, except any that the caller has had ignored, as nohup does. */
-    public static SignalQueue takeSignals() throws ErrnoException {
+    public static SignalQueue takeSignals(Signal... more) throws ErrnoException {
         Set<Signal> wanted = new HashSet<>(PASSED_ON);
         wanted.removeAll(ignored());
+        wanted.addAll(List.of(more));
+        // Without the launcher the JVM keeps this one.
+        if (System.getProperty("ferrule.environment") == null) {
+            wanted.remove(Signal.USR2);
+        }
         return Signals.queue(wanted);
     }
 
@@ -73,20 +79,17 @@ public final class Launch {
     }
 
     /** A file that is no program is given to the shell. */
-    public static Child start(List<String> command, Setup setup) throws ErrnoException {
+    public static Child start(List<String> command, Starter starter) throws ErrnoException {
         try {
-            return setup.apply(inheriting(command)).start();
+            return starter.start(inheriting(command));
         } catch (ErrnoException e) {
             if (e.errno() != Errno.ENOEXEC || e.path() == null) {
                 throw e;
             }
-            return setup.apply(
-                            inheriting(
-                                    Stream.concat(
-                                                    Stream.of("/bin/sh", e.path()),
-                                                    command.stream().skip(1))
-                                            .toList()))
-                    .start();
+            return starter.start(
+                    inheriting(
+                            Stream.concat(Stream.of("/bin/sh", e.path()), command.stream().skip(1))
+                                    .toList()));
         }
     }
 

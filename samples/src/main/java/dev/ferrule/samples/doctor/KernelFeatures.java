@@ -11,6 +11,9 @@ import dev.ferrule.linux.event.TimerFdFlags;
 import dev.ferrule.linux.io.LinuxIo;
 import dev.ferrule.linux.io.Seals;
 import dev.ferrule.linux.mem.LinuxMem;
+import dev.ferrule.linux.sandbox.Landlock;
+import dev.ferrule.linux.sandbox.Sandbox;
+import dev.ferrule.linux.sandbox.Seccomp;
 import dev.ferrule.linux.uring.IoUring;
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.fs.Fs;
@@ -31,6 +34,8 @@ import dev.ferrule.posix.net.Net;
 import dev.ferrule.posix.net.Received;
 import dev.ferrule.posix.net.SocketPair;
 import dev.ferrule.posix.net.SocketType;
+import dev.ferrule.posix.process.Child;
+import dev.ferrule.posix.process.Spawn;
 import dev.ferrule.posix.time.ClockId;
 import java.lang.foreign.MemorySegment;
 import java.time.Duration;
@@ -53,7 +58,16 @@ final class KernelFeatures {
                 new Feature("passing descriptors", KernelFeatures::passing),
                 new Feature("epoll and timerfd", KernelFeatures::timer),
                 new Feature("inotify", KernelFeatures::inotify),
-                new Feature("io_uring", KernelFeatures::ring));
+                new Feature("io_uring", KernelFeatures::ring),
+                new Feature("seccomp", Seccomp::isAvailable),
+                new Feature("Landlock (ABI " + Landlock.abi() + ")", () -> Landlock.abi() > 0),
+                new Feature("sandbox", KernelFeatures::sandbox));
+    }
+
+    private static boolean sandbox() throws ErrnoException {
+        try (Child child = Sandbox.create().start(Spawn.of("/bin/sh", "-c", "test $$ = 2"))) {
+            return child.waitFor().isSuccess();
+        }
     }
 
     private static boolean ring() throws ErrnoException {

@@ -5,10 +5,12 @@ import dev.ferrule.posix.poll.Poll;
 import dev.ferrule.posix.poll.PollEvents;
 import dev.ferrule.posix.poll.PollSet;
 import dev.ferrule.posix.process.Child;
+import dev.ferrule.posix.process.Processes;
 import dev.ferrule.posix.process.WaitStatus;
 import dev.ferrule.posix.signal.Signal;
 import dev.ferrule.posix.signal.SignalInfo;
 import dev.ferrule.posix.signal.SignalQueue;
+import dev.ferrule.posix.signal.Signals;
 import dev.ferrule.posix.time.ClockId;
 import dev.ferrule.posix.time.Time;
 import java.time.Duration;
@@ -86,6 +88,10 @@ final class Minder {
         } else if (ownGroup || !info.isFromKernel() || info.signal().equals(Signal.HUP)) {
             // Otherwise the terminal has sent it to the whole group, and so to the command too.
             send(info.signal());
+        }
+        if (info.signal().equals(Signal.TSTP)) {
+            // The shell waits for this process to stop.
+            Signals.kill(Processes.getpid(), Signal.STOP);
         }
     }
 

@@ -10,6 +10,7 @@ import dev.ferrule.posix.process.Child;
 import dev.ferrule.posix.process.Resource;
 import dev.ferrule.posix.process.Rlimit;
 import dev.ferrule.posix.process.Rusage;
+import dev.ferrule.posix.process.Spawn;
 import dev.ferrule.posix.process.WaitStatus;
 import dev.ferrule.posix.signal.SignalQueue;
 import dev.ferrule.posix.system.Passwd;
@@ -27,6 +28,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -79,7 +81,7 @@ public final class Run implements Callable<Integer> {
 
     @Override
     public Integer call() throws ErrnoException {
-        Launch.Setup options;
+        UnaryOperator<Spawn> options;
         Optional<Duration> limit;
         try {
             options = options();
@@ -100,11 +102,14 @@ public final class Run implements Callable<Integer> {
                         Launch.start(
                                 command,
                                 spawn ->
-                                        relay != null
-                                                ? options.apply(spawn).terminal(relay.terminal())
-                                                : ownGroup
-                                                        ? options.apply(spawn).newProcessGroup()
-                                                        : options.apply(spawn));
+                                        (relay != null
+                                                        ? options.apply(spawn)
+                                                                .terminal(relay.terminal())
+                                                        : ownGroup
+                                                                ? options.apply(spawn)
+                                                                        .newProcessGroup()
+                                                                : options.apply(spawn))
+                                                .start());
             } catch (ErrnoException e) {
                 return Launch.failed(report, e);
             }
@@ -122,7 +127,7 @@ public final class Run implements Callable<Integer> {
         }
     }
 
-    private Launch.Setup options() throws ErrnoException {
+    private UnaryOperator<Spawn> options() throws ErrnoException {
         Map<String, String> environment = CallerEnvironment.read();
         environment.putAll(variables);
         Map<Resource, Rlimit> parsed = new EnumMap<>(Resource.class);

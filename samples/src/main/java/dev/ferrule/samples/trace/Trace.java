@@ -37,7 +37,9 @@ public final class Trace implements Callable<Integer> {
         try (SignalQueue signals = Launch.takeSignals()) {
             Child child;
             try {
-                child = Launch.start(command, spawn -> spawn.environment(environment).traced());
+                child =
+                        Launch.start(
+                                command, spawn -> spawn.environment(environment).traced().start());
             } catch (ErrnoException e) {
                 return Launch.failed(new Report("ferrule trace"), e);
             }

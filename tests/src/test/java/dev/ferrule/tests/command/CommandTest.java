@@ -18,7 +18,8 @@ class CommandTest {
     @ParameterizedTest
     @ValueSource(
             strings = {
-                "", "du", "cp", "call", "doctor", "echo", "iobench", "watch", "run", "trace"
+                "", "du", "cp", "call", "doctor", "echo", "iobench", "sandbox", "watch", "run",
+                "trace"
             })
     void eachCommandHasHelp(String command) {
         assertThat(sh(dir, "$FERRULE " + command + " --help"))
@@ -45,6 +46,11 @@ class CommandTest {
                 "echo --bind 1.2.3",
                 "watch",
                 "watch missing",
+                "sandbox",
+                "sandbox --deny nonsense true",
+                "sandbox --deny exit_group true",
+                "sandbox --ro missing true",
+                "sandbox --ro '' true",
                 "iobench",
                 "iobench missing",
                 "iobench .",

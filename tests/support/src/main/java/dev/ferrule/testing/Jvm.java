@@ -1,5 +1,6 @@
 package dev.ferrule.testing;
 
+import java.lang.management.ManagementFactory;
 import java.nio.file.Path;
 
 /** Command lines for {@link Shell} that start another JVM. */
@@ -20,6 +21,12 @@ public final class Jvm {
                 JAVA,
                 "--enable-native-access=ALL-UNNAMED",
                 Shell.quote("-Dferrule.root=" + ROOT),
+                String.join(
+                        " ",
+                        ManagementFactory.getRuntimeMXBean().getInputArguments().stream()
+                                .filter(option -> option.startsWith("-javaagent:"))
+                                .map(Shell::quote)
+                                .toList()),
                 String.join(" ", options),
                 "-cp",
                 Shell.quote(System.getProperty("java.class.path")),

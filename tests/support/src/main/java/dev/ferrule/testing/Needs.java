@@ -35,6 +35,13 @@ public final class Needs {
                 "needs io_uring");
     }
 
+    /** Asks Perl for the version of the ABI. */
+    public static void landlock(int abi) {
+        assumeTrue(
+                works("perl -e 'exit(syscall(444, 0, 0, 1) < " + abi + ")'"),
+                "needs Landlock ABI " + abi);
+    }
+
     public static void ipv6() {
         assumeTrue(works("grep -q \"^0*1 \" /proc/net/if_inet6"), "needs IPv6 on loopback");
     }

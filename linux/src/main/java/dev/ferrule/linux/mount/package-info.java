@@ -1,0 +1,2 @@
+/** Mounts and the root directory. {@link dev.ferrule.linux.mount.Mounts} is the way in. */
+package dev.ferrule.linux.mount;

@@ -1,0 +1,113 @@
+package dev.ferrule.linux.sandbox;
+
+import dev.ferrule.generated.ProcessConstants;
+import dev.ferrule.generated.SandboxConstants;
+import dev.ferrule.generated.SocketConstants;
+import dev.ferrule.posix.Errno;
+import dev.ferrule.posix.net.AddressFamily;
+import dev.ferrule.posix.net.MsgFlags;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * The calls that a sandbox denies of its own accord: ways round its other parts, and parts of the
+ * kernel that no namespace divides.
+ */
+final class SandboxFilter {
+    private static final SeccompAction DENY = SeccompAction.errno(Errno.EPERM);
+    private static final List<String> UNDIVIDED =
+            List.of(
+                    "add_key",
+                    "request_key",
+                    "keyctl",
+                    "bpf",
+                    "perf_event_open",
+                    "userfaultfd",
+                    "syslog");
+    private static final List<String> RINGS =
+            List.of("io_uring_setup", "io_uring_enter", "io_uring_register");
+
+    /** Which sockets it may make. */
+    enum Sockets {
+        ANY,
+        NAMESPACED,
+        NO_WAY_ROUND_PORTS,
+        NONE
+    }
+
+    private SandboxFilter() {}
+
+    static Seccomp of(Set<String> denied, boolean rings, Sockets sockets) {
+        Seccomp.Builder filter = Seccomp.builder(SeccompAction.ALLOW);
+        Stream.of(denied, UNDIVIDED, rings ? List.<String>of() : RINGS)
+                .flatMap(Collection::stream)
+                .forEach(call -> filter.rule(call, DENY));
+        // Typing into the caller's terminal.
+        filter.rule("ioctl", DENY, SeccompArgument.ofInt(1).equalTo(SandboxConstants.TIOCSTI));
+        filter.rule("ioctl", DENY, SeccompArgument.ofInt(1).equalTo(SandboxConstants.TIOCLINUX));
+        // Its process group may be the caller's.
+        filter.rule(
+                "setpriority", DENY, SeccompArgument.ofInt(0).equalTo(ProcessConstants.PRIO_PGRP));
+        filter.rule(
+                "ioprio_set",
+                DENY,
+                SeccompArgument.ofInt(0).equalTo(SandboxConstants.IOPRIO_WHO_PGRP));
+        // A new user namespace would give it capabilities again. The flags of clone3 are out of
+        // sight, and C libraries fall back on clone.
+        SeccompCondition newUser =
+                SeccompArgument.ofLong(0).masked(NamespaceFlags.USER.bits()).notEqualTo(0);
+        filter.rule("unshare", DENY, newUser)
+                .rule("clone", DENY, newUser)
+                .rule("clone3", SeccompAction.errno(Errno.ENOSYS));
+        switch (sockets) {
+            case ANY -> {}
+            case NONE -> filter.rule("socket", DENY);
+            case NAMESPACED -> onlyUsualFamilies(filter);
+            case NO_WAY_ROUND_PORTS -> {
+                onlyUsualFamilies(filter);
+                onlyPlainTcp(filter);
+            }
+        }
+        return filter.build();
+    }
+
+    /** Some others, such as vsock, reach past a network namespace. */
+    private static void onlyUsualFamilies(Seccomp.Builder filter) {
+        filter.rule(
+                "socket",
+                SeccompAction.errno(Errno.EAFNOSUPPORT),
+                Stream.of(
+                                AddressFamily.UNIX,
+                                AddressFamily.INET,
+                                AddressFamily.INET6,
+                                AddressFamily.NETLINK)
+                        .map(family -> SeccompArgument.ofInt(0).notEqualTo(family.code()))
+                        .toArray(SeccompCondition[]::new));
+    }
+
+    /**
+     * Landlock sees neither other stream protocols, such as MPTCP, nor a connection that a send
+     * makes.
+     */
+    private static void onlyPlainTcp(Seccomp.Builder filter) {
+        SeccompArgument protocol = SeccompArgument.ofInt(2);
+        filter.rule(
+                "socket",
+                SeccompAction.errno(Errno.EPROTONOSUPPORT),
+                SeccompArgument.ofInt(0).notEqualTo(AddressFamily.NETLINK.code()),
+                protocol.notEqualTo(0),
+                protocol.notEqualTo(SocketConstants.IPPROTO_TCP),
+                protocol.notEqualTo(SocketConstants.IPPROTO_UDP));
+        Map.of("sendto", 3, "sendmsg", 2, "sendmmsg", 3)
+                .forEach((call, flags) ->
+                        filter.rule(
+                                call,
+                                SeccompAction.errno(Errno.EOPNOTSUPP),
+                                SeccompArgument.ofInt(flags)
+                                        .masked(MsgFlags.FASTOPEN.bits())
+                                        .notEqualTo(0)));
+    }
+}
