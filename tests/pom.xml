@@ -28,6 +28,12 @@
       <artifactId>jnr-posix</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>dev.ferrule</groupId>
+      <artifactId>ferrule-windows</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <properties>

@@ -8,13 +8,24 @@
   </parent>
 
   <artifactId>ferrule-windows</artifactId>
-  <description>Reserved for the Win32 wrappers and the Windows back end</description>
+  <description>Thin Win32 wrappers and the Windows back end</description>
 
   <dependencies>
     <dependency>
       <groupId>dev.ferrule</groupId>
       <artifactId>ferrule-posix</artifactId>
       <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>dev.ferrule</groupId>
+      <artifactId>ferrule-test-support</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>net.jqwik</groupId>
+      <artifactId>jqwik</artifactId>
+      <scope>test</scope>
     </dependency>
   </dependencies>
 </project>

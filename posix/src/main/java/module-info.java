@@ -30,4 +30,6 @@ module dev.ferrule.posix {
             dev.ferrule.linux,
             dev.ferrule.windows,
             dev.ferrule.aio;
+
+uses dev.ferrule.posix.internal.Backend;
 }

@@ -21,44 +21,44 @@ import java.util.List;
  * <p>Hot structs are read through a {@link ByteBuffer} in native order. That is as fast as a
  * segment once compiled, and much quicker to get there: it needs no method handles.
  */
-final class Members {
-    record Member(long offset, MemoryLayout layout) {}
+public final class Members {
+    public record Member(long offset, MemoryLayout layout) {}
 
     private Members() {}
 
-    static long int64(MemorySegment memory, long at) {
+    public static long int64(MemorySegment memory, long at) {
         return memory.get(JAVA_LONG_UNALIGNED, at);
     }
 
-    static long int64(ByteBuffer memory, int at) {
+    public static long int64(ByteBuffer memory, int at) {
         return memory.getLong(at);
     }
 
-    static int int32(MemorySegment memory, long at) {
+    public static int int32(MemorySegment memory, long at) {
         return memory.get(JAVA_INT_UNALIGNED, at);
     }
 
-    static int int32(ByteBuffer memory, int at) {
+    public static int int32(ByteBuffer memory, int at) {
         return memory.getInt(at);
     }
 
-    static short int16(MemorySegment memory, long at) {
+    public static short int16(MemorySegment memory, long at) {
         return memory.get(JAVA_SHORT_UNALIGNED, at);
     }
 
-    static short int16(ByteBuffer memory, int at) {
+    public static short int16(ByteBuffer memory, int at) {
         return memory.getShort(at);
     }
 
-    static byte int8(MemorySegment memory, long at) {
+    public static byte int8(MemorySegment memory, long at) {
         return memory.get(JAVA_BYTE, at);
     }
 
-    static byte int8(ByteBuffer memory, int at) {
+    public static byte int8(ByteBuffer memory, int at) {
         return memory.get(at);
     }
 
-    static void set(MemorySegment memory, long at, int size, long value) {
+    public static void set(MemorySegment memory, long at, int size, long value) {
         switch (size) {
             case Long.BYTES -> memory.set(JAVA_LONG_UNALIGNED, at, value);
             case Integer.BYTES -> memory.set(JAVA_INT_UNALIGNED, at, (int) value);
@@ -67,7 +67,7 @@ final class Members {
         }
     }
 
-    static Member scalar(String name, int offset, int size) {
+    public static Member scalar(String name, int offset, int size) {
         MemoryLayout layout =
                 switch (size) {
                     case Long.BYTES -> JAVA_LONG_UNALIGNED;
@@ -78,12 +78,12 @@ final class Members {
         return new Member(offset, layout.withName(name));
     }
 
-    static Member bytes(String name, int offset, int size) {
+    public static Member bytes(String name, int offset, int size) {
         return new Member(offset, MemoryLayout.sequenceLayout(size, JAVA_BYTE).withName(name));
     }
 
     /** Members that are not listed become padding. */
-    static StructLayout struct(String name, int size, int alignment, Member... members) {
+    public static StructLayout struct(String name, int size, int alignment, Member... members) {
         Arrays.sort(members, Comparator.comparingLong(Member::offset));
         List<MemoryLayout> layouts = new ArrayList<>();
         long end = 0;

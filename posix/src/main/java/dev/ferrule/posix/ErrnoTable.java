@@ -1,5 +1,7 @@
 package dev.ferrule.posix;
 
+import java.util.Optional;
+
 import static dev.ferrule.posix.internal.Platform.OS;
 
 import dev.ferrule.posix.internal.Pointers;
@@ -19,7 +21,9 @@ final class ErrnoTable {
     }
 
     static String describe(Errno errno) {
-        if (errno == Errno.UNKNOWN || CLocale.ADDRESS <= 0) {
+        Optional<String> own = OS.describe(errno);
+if (own.isPresent()) { return own.get(); }
+if (errno == Errno.UNKNOWN || CLocale.ADDRESS <= 0) {
             return "Unknown error";
         }
         try (Scratch scratch = Scratch.open()) {

@@ -30,14 +30,11 @@ public final class Generator {
     }
 
     private static Output generate(Path root) throws IOException, InterruptedException {
-        List<Path> lists;
-        try (Stream<Path> files = Files.list(root.resolve("generated/symbols"))) {
-            lists = files.filter(file -> file.toString().endsWith(".txt")).sorted().toList();
-        }
+        
         var clang = new Clang(root.resolve(".cache/headers"), root.resolve("generated"));
         var survey = new Survey(clang);
         List<Facts> facts = new ArrayList<>();
-        for (Path list : lists) {
+        for (Path list : lists(root.resolve("generated/symbols"))) {
             facts.add(survey.of(SymbolList.read(list)));
         }
         var output = new Output(root);
@@ -45,6 +42,11 @@ public final class Generator {
         new StructWriter(output).write(facts);
         new CallWriter(output).write(facts);
         new CodeWriter(output, clang).write();
-        return output;
+        new WindowsWriter(output, clang).write(lists(root.resolve("generated/symbols/windows")));
+return output;
     }
+
+private static List<Path> lists(Path folder) throws IOException {
+try (Stream<Path> files = Files.list(folder)) { return files.filter(file -> file.toString().endsWith(".txt")).sorted().toList(); }
+}
 }

@@ -13,14 +13,15 @@ import java.util.stream.Stream;
 /** The generated files, held until all are known to be right. */
 final class Output {
     static final String TABLES = "dev.ferrule.generated";
-    private static final List<String> MODULES = List.of("generated", "posix");
+static final String WINDOWS_TABLES = TABLES + ".windows";
+    private static final List<String> MODULES = List.of("generated", "posix", "windows");
 
     /** The types that generated code may name. Each is imported where it appears. */
     private static final List<String> KNOWN =
             List.of(
                     "dev.ferrule.generated.CFunction",
                     "dev.ferrule.generated.Errnos",
-                    "dev.ferrule.generated.Functions",
+                    "dev.ferrule.generated.Functions", "dev.ferrule.generated.Members", "dev.ferrule.posix.internal.Dlls",
                     "dev.ferrule.posix.internal.Downcalls",
                     "dev.ferrule.generated.NameConstants",
                     "dev.ferrule.posix.internal.Scratch",
@@ -50,7 +51,7 @@ final class Output {
                 KNOWN.stream().filter(type -> needs(packageName, body, type)).toList();
         imports.forEach(type -> text.append("import ").append(type).append(";\n"));
         text.append(imports.isEmpty() ? "" : "\n").append(body);
-        Path folder = sources(packageName.equals(TABLES) ? "generated" : "posix");
+        Path folder = sources(packageName.split("\\.", -1)[2]);
         files.put(
                 folder.resolve(packageName.replace('.', '/')).resolve(className + ".java"),
                 text.toString());

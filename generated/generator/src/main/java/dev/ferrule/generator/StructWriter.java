@@ -18,7 +18,7 @@ final class StructWriter {
         for (Facts facts : all) {
             for (Struct struct : facts.list().structs) {
                 String name = Output.upperCamel(struct.name()) + "Struct";
-                struct(name, struct, facts);
+                struct(Output.TABLES, name, struct, facts);
                 cases.append(
                         "            case \"%s\" -> Optional.of(%s.layout());\n"
                                 .formatted(struct.name(), name));
@@ -42,7 +42,7 @@ final class StructWriter {
                         .formatted(cases));
     }
 
-    private void struct(String name, Struct struct, Facts facts) {
+    void struct(String packageName, String name, Struct struct, Facts facts) {
         var members = new StringBuilder();
         List<String> layout = new ArrayList<>();
         for (Field field : struct.fields()) {
@@ -67,9 +67,7 @@ final class StructWriter {
                     "Members.%2$s(\"%1$s\", %1$s$OFFSET, %1$s$SIZE)"
                             .formatted(field.name(), field.isScalar() ? "scalar" : "bytes"));
         }
-        output.add(
-                Output.TABLES,
-                name,
+        output.add(packageName, name,
                 """
                 /** {@code %1$s}. Accessors take the offset at which the struct starts. */
                 public final class %2$s {

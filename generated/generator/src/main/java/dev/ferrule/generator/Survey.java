@@ -73,7 +73,7 @@ final class Survey {
         return glibc;
     }
 
-    private static void ask(Struct struct, Set<String> shared, Set<String> glibcOnly) {
+    static void ask(Struct struct, Set<String> shared, Set<String> glibcOnly) {
         shared.add(Question.size(struct.cType()));
         (struct.fields().stream().anyMatch(Field::isNarrowerInMusl) ? glibcOnly : shared)
                 .add(Question.alignment(struct));
@@ -90,7 +90,7 @@ final class Survey {
         }
     }
 
-    private static void ask(Prototype function, Set<String> questions) {
+    static void ask(Prototype function, Set<String> questions) {
         if (!function.is("kernel")) {
             questions.add(Question.matchesHeader(function));
         }

@@ -20,7 +20,7 @@ final class TableWriter {
             String name = facts.list().className;
             if (!name.isEmpty()) {
                 tables.add(name + ".class");
-                constants(name, facts);
+                constants(Output.TABLES, name, facts);
             }
             if (name.equals("Errnos")) {
                 errno(facts);
@@ -41,7 +41,7 @@ final class TableWriter {
                         .formatted(String.join(",\n            ", tables)));
     }
 
-    private void constants(String name, Facts facts) {
+    void constants(String packageName, String name, Facts facts) {
         var fields = new StringBuilder();
         String field = "    public static final %s %s = %s;\n";
         for (String macro : facts.macros().keySet()) {
@@ -51,9 +51,7 @@ final class TableWriter {
             String value = facts.java(constant.type(), constant.expression());
             fields.append(field.formatted(constant.type(), constant.name(), value));
         }
-        output.add(
-                Output.TABLES,
-                name,
+        output.add(packageName, name,
                 """
                 /** From %s.%s */
                 public final class %s {

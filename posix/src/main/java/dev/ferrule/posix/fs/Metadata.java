@@ -30,7 +30,8 @@ final class Metadata {
     private Metadata() {}
 
     static boolean isMissing(long result) {
-        return result == -ENOENT || result == -ENOTDIR;
+        long plain = Errors.plain(result);
+return plain == -ENOENT || plain == -ENOTDIR;
     }
 
     static <P> Stat stat(String call, Fd dir, PathForm<P> form, P path, AtFlags flags)
@@ -81,8 +82,8 @@ final class Metadata {
             String call, Fd dir, PathForm<P> form, P path, Access mode, AtFlags flags)
             throws ErrnoException {
         long result = attemptAccess(call, dir, form, path, mode, flags);
-        boolean denied =
-                result == -EACCES || result == -EPERM || result == -EROFS || result == -ETXTBSY;
+        long plain = Errors.plain(result);
+boolean denied = plain == -EACCES || plain == -EPERM || plain == -EROFS || plain == -ETXTBSY;
         return !denied && !isMissing(result) && Errors.check(call, form, path, result) == 0;
     }
 

@@ -1,5 +1,7 @@
 package dev.ferrule.posix.fs;
 
+import dev.ferrule.generated.Target;
+
 import static dev.ferrule.generated.Errnos.ENOENT;
 import static dev.ferrule.generated.Errnos.ERANGE;
 import static dev.ferrule.posix.internal.Platform.OS;
@@ -79,7 +81,7 @@ final class Resolving {
             path = OS.pathOf(scratch, call, scratch.pin(call, fd));
         }
         // Linux answers "pipe:[7]" or "/a (deleted)", and a file may really have such a name.
-        Optional<Stat> there = path.startsWith("/") ? Fs.tryLstat(path) : Optional.empty();
+        Optional<Stat> there = Target.isWindows() || path.startsWith("/") ? Fs.tryLstat(path) : Optional.empty();
         if (there.isEmpty() || !there.get().isSameFile(Metadata.fstat(call, fd))) {
             throw ErrnoException.of(call, ENOENT, path);
         }

@@ -1,5 +1,7 @@
 package dev.ferrule.posix.fs;
 
+import dev.ferrule.generated.Target;
+
 import static dev.ferrule.generated.Errnos.EINVAL;
 import static dev.ferrule.generated.Errnos.ENOENT;
 
@@ -14,11 +16,14 @@ import dev.ferrule.posix.ErrnoException;
 record SplitPath(String parent, String name, boolean hadSlash) {
     /** Refuses a path that ends in no name of its own, as {@code /} and {@code a/..} do. */
     static SplitPath of(String call, String path) throws ErrnoException {
-        int end = path.length();
-        while (end > 0 && path.charAt(end - 1) == '/') {
+        // On Windows a backslash separates too, and a name may follow a drive directly.
+String slashed = Target.isWindows() ? path.replace('\\', '/') : path;
+int drive = Target.isWindows() && path.startsWith(":", 1) ? 2 : 0;
+int end = path.length();
+        while (end > drive && slashed.charAt(end - 1) == '/') {
             end--;
         }
-        int start = path.lastIndexOf('/', end - 1) + 1;
+        int start = Math.max(drive, slashed.lastIndexOf('/', end - 1) + 1);
         String name = path.substring(start, end);
         if (name.isEmpty() || name.equals(".") || name.equals("..") || path.indexOf(0) >= 0) {
             throw ErrnoException.of(call, path.isEmpty() ? ENOENT : EINVAL, path);

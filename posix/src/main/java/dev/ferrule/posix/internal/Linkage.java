@@ -1,5 +1,7 @@
 package dev.ferrule.posix.internal;
 
+import dev.ferrule.generated.Target;
+
 import dev.ferrule.generated.CFunction;
 import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.Linker;
@@ -23,7 +25,9 @@ final class Linkage {
     }
 
     static @Nullable MethodHandle link(CFunction function, SymbolLookup libc) {
-        FunctionDescriptor descriptor = function.descriptor();
+        // The C runtime of Windows has some of the same names, with other types and numbers.
+if (Target.isWindows()) { return null; }
+FunctionDescriptor descriptor = function.descriptor();
         // The caller pops the arguments in every C convention of ours, so a callee ignores extra
         // ones.
         for (int i = 0; i < function.pins(); i++) {
@@ -46,14 +50,14 @@ final class Linkage {
     }
 
     @SuppressWarnings("restricted")
-    private static MethodHandle downcall(
+    static MethodHandle downcall(
             MemorySegment symbol,
             FunctionDescriptor descriptor,
             int firstVariadic,
             boolean setsErrno) {
         List<Linker.Option> options = new ArrayList<>();
         if (setsErrno) {
-            options.add(Linker.Option.captureCallState("errno"));
+            options.add(Linker.Option.captureCallState(Scratch.ERRNO));
         }
         if (firstVariadic >= 0) {
             options.add(Linker.Option.firstVariadicArg(firstVariadic));
@@ -62,14 +66,18 @@ final class Linkage {
             return Linker.nativeLinker()
                     .downcallHandle(symbol, descriptor, options.toArray(new Linker.Option[0]));
         } catch (IllegalCallerException e) {
-            Module module = Linkage.class.getModule();
+            throw denied(e);
+}
+}
+
+static UnsatisfiedLinkError denied(IllegalCallerException e) {
+Module module = Linkage.class.getModule();
             var denied =
                     new UnsatisfiedLinkError(
                             "Ferrule needs native access: start Java with --enable-native-access="
                                     + (module.isNamed() ? module.getName() : "ALL-UNNAMED"));
             denied.initCause(e);
-            throw denied;
-        }
+            return denied;
     }
 
     /** A downcall throws nothing checked, but {@code invokeExact} says that it may. */

@@ -1,5 +1,8 @@
 package dev.ferrule.posix.internal;
 
+import dev.ferrule.posix.PathCodec;
+import dev.ferrule.posix.io.Io;
+
 import static dev.ferrule.generated.Errnos.ENODATA;
 import static dev.ferrule.generated.Errnos.ENOENT;
 import static dev.ferrule.generated.Errnos.ENOSYS;
@@ -108,4 +111,7 @@ final class LinuxBackend extends Backend {
         }
         return threads;
     }
+
+@Override
+public List<String> arguments() throws ErrnoException {try (Fd file = Fs.open("/proc/self/cmdline", OpenFlags.RDONLY)) { List<String> words = List.of(PathCodec.decode(Io.readAll(file)).split("\0", -1)); return words.subList(0, words.size() - 1); }}
 }

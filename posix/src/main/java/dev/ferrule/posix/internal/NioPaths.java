@@ -1,5 +1,7 @@
 package dev.ferrule.posix.internal;
 
+import dev.ferrule.generated.Target;
+
 import java.io.ByteArrayOutputStream;
 import java.net.URI;
 import java.nio.file.FileSystems;
@@ -23,7 +25,7 @@ public final class NioPaths {
             throw new ProviderMismatchException("not a path of the default file system: " + path);
         }
         String text = path.toString();
-        return isExact(text) ? text : fromUri(path);
+        return Target.isWindows() || isExact(text) ? text : fromUri(path);
     }
 
     private static boolean isExact(String text) {
@@ -55,7 +57,7 @@ public final class NioPaths {
     }
 
     public static Path toPath(String text) {
-        if (isAscii(text)) {
+        if (Target.isWindows() || isAscii(text)) {
             return Path.of(text);
         }
         var uri = new StringBuilder("file://");

@@ -1,5 +1,7 @@
 package dev.ferrule.posix.internal;
 
+import dev.ferrule.generated.Target;
+
 import static dev.ferrule.generated.FsConstants.PATH_MAX;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
@@ -33,14 +35,17 @@ public final class Scratch implements AutoCloseable {
     /** The size of {@link #struct}. */
     public static final int STRUCT_SIZE = 512;
 
-    private static final int CALL_STATE_SIZE = 32;
+    /** The name of what a downcall captures. Winsock keeps its error in the same place. */
+static final String ERRNO = Target.isWindows() ? "GetLastError" : "errno";
+
+private static final int CALL_STATE_SIZE = 32;
     private static final int STRUCT_OFFSET = 64;
     private static final int SPARE_SIZE = 3072;
     private static final int ALIGNMENT = 16;
     private static final int ERRNO_OFFSET =
             (int)
                     Linker.Option.captureStateLayout()
-                            .byteOffset(MemoryLayout.PathElement.groupElement("errno"));
+                            .byteOffset(MemoryLayout.PathElement.groupElement(ERRNO));
     private static final VarHandle BUSY =
             Fields.handle(MethodHandles.lookup(), "busy", boolean.class);
 
@@ -110,11 +115,11 @@ public final class Scratch implements AutoCloseable {
         return (boolean) BUSY.getAcquire(this);
     }
 
-    MemorySegment callState() {
+    public MemorySegment callState() {
         return callState;
     }
 
-    int errno() {
+    public int errno() {
         return callStateView.getInt(ERRNO_OFFSET);
     }
 
@@ -274,7 +279,7 @@ public final class Scratch implements AutoCloseable {
         return segments.size() < Functions.PINS && segments.add(segment);
     }
 
-    MemorySegment pinned(int index) {
+    public MemorySegment pinned(int index) {
         return index < segments.size() ? segments.get(index) : MemorySegment.NULL;
     }
 

@@ -58,7 +58,7 @@ public final class SockAddrs {
             throws ErrnoException {
         if (Errors.failed(result)) {
             throw ErrnoException.of(
-                    call, (int) -result, address == null ? null : address.toString());
+                    call, Errors.code(result), address == null ? null : address.toString());
         }
         return result;
     }

@@ -67,7 +67,10 @@ public final class SpawnPlan {
     /** More flags for {@code clone}, such as those of new namespaces. */
     public long cloneFlags;
 
-    private final Map<Stage, List<Step>> steps = new EnumMap<>(Stage.class);
+    /** On Windows, the job that the child starts in. */
+public @Nullable Fd job;
+
+private final Map<Stage, List<Step>> steps = new EnumMap<>(Stage.class);
 
     public SpawnPlan(List<String> arguments) {
         this.program = arguments.getFirst();
@@ -96,4 +99,6 @@ public final class SpawnPlan {
     boolean changesIdentity() {
         return uid.isPresent() || gid.isPresent() || cloneFlags != 0;
     }
+
+public boolean hasSteps() { return !steps.isEmpty(); }
 }

@@ -1,5 +1,7 @@
 package dev.ferrule.posix.internal;
 
+import dev.ferrule.generated.Target;
+
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
@@ -13,10 +15,13 @@ public final class Utf8 {
 
     private static final int ESCAPE = 0xDC00;
 
-    private Utf8() {}
+    /** Names on Windows are 16-bit units, so there a lone surrogate is encoded as itself (WTF-8). */
+private static final boolean WIDE = Target.isWindows();
+
+private Utf8() {}
 
     public static boolean isEscapedByte(int codePoint) {
-        return codePoint >= ESCAPE + 0x80 && codePoint <= ESCAPE + 0xFF;
+        return !WIDE && codePoint >= ESCAPE + 0x80 && codePoint <= ESCAPE + 0xFF;
     }
 
     public static byte[] encode(String text) {
@@ -38,7 +43,7 @@ public final class Utf8 {
             i += Character.charCount(c);
             if (c < 0x80 || isEscapedByte(c)) {
                 out[at++] = (byte) c;
-            } else if (isSurrogate(c)) {
+            } else if (!WIDE && isSurrogate(c)) {
                 return -1;
             } else {
                 int following = followingBytes(c);
@@ -85,7 +90,7 @@ public final class Utf8 {
             c = (c << 6) | (bytes[at + i] & 0x3F);
         }
         boolean shortest = c >= 0x80 && followingBytes(c) == following;
-        return shortest && c <= Character.MAX_CODE_POINT && !isSurrogate(c) ? c : -1;
+        return shortest && c <= Character.MAX_CODE_POINT && (WIDE || !isSurrogate(c)) ? c : -1;
     }
 
     private static int followingBytes(int codePoint) {

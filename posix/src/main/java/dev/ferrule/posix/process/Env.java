@@ -1,5 +1,7 @@
 package dev.ferrule.posix.process;
 
+import static dev.ferrule.posix.internal.Platform.OS;
+
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.PathCodec;
 import dev.ferrule.posix.fs.Fs;
@@ -28,15 +30,12 @@ public final class Env {
      * @throws ErrnoException.FileNotFound if {@code /proc} is not mounted
      */
     public static List<String> argv() throws ErrnoException {
-        try (Fd file = Fs.open("/proc/self/cmdline", OpenFlags.RDONLY)) {
-            List<String> words = List.of(PathCodec.decode(Io.readAll(file)).split("\0", -1));
-            return words.subList(0, words.size() - 1);
-        }
+        return OS.arguments();
     }
 
     /** Returns a copy of the variables, in their order. */
     public static Map<String, String> environ() {
-        return Collections.unmodifiableMap(Environ.toMap());
+        return Collections.unmodifiableMap(OS.variables());
     }
 
     /**
@@ -45,7 +44,7 @@ public final class Env {
      * @throws ErrnoException.InvalidArgument if the name has a NUL in it
      */
     public static Optional<String> getenv(String name) throws ErrnoException {
-        return Environ.get(name);
+        return OS.variable(name);
     }
 
     /**
@@ -56,7 +55,7 @@ public final class Env {
      *     a NUL
      */
     public static void setenv(String name, String value) throws ErrnoException {
-        Environ.set("setenv", name, Objects.requireNonNull(value));
+        OS.setVariable("setenv", name, Objects.requireNonNull(value));
     }
 
     /**
@@ -64,6 +63,6 @@ public final class Env {
      * does.
      */
     public static void unsetenv(String name) throws ErrnoException {
-        Environ.set("unsetenv", name, null);
+        OS.setVariable("unsetenv", name, null);
     }
 }

@@ -1,5 +1,7 @@
 package dev.ferrule.posix.process;
 
+import static dev.ferrule.posix.internal.Platform.OS;
+
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.PathCodec;
 import dev.ferrule.posix.internal.Environ;
@@ -96,7 +98,7 @@ public final class Spawn {
 
     private Map<String, String> variables() {
         if (plan.environment == null) {
-            plan.environment = Environ.toMap();
+            plan.environment = OS.variables();
         }
         return plan.environment;
     }

@@ -88,7 +88,7 @@ final class Wiring {
                 forParent.put(number, childReads ? pipe.write() : pipe.read());
             }
             case NullDevice _ -> {
-                lent.add(Fs.open("/dev/null", OpenFlags.RDWR));
+                lent.add(Fs.open(OS.nullDevice(), OpenFlags.RDWR));
                 forChild.put(number, lent.getLast());
             }
             case SameAs _ -> {}

@@ -29,7 +29,7 @@ public final class Abi {
     /** Returns the value of a constant such as {@code "AT_FDCWD"}, if Ferrule knows it. */
     public static OptionalLong constant(String name) {
         // Call numbers are left to Syscall, which knows the ones that this CPU lacks.
-        if (name.startsWith("__NR_")) {
+        if (Target.isWindows() || name.startsWith("__NR_")) {
             return OptionalLong.empty();
         }
         for (Class<?> table : Tables.ALL) {
@@ -50,6 +50,6 @@ public final class Abi {
      * sequences of bytes, and reserved members are padding.
      */
     public static Optional<StructLayout> struct(String name) {
-        return Structs.find(name);
+        return Target.isWindows() ? Optional.empty() : Structs.find(name);
     }
 }

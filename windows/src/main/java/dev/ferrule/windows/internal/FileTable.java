@@ -1,0 +1,104 @@
+package dev.ferrule.windows.internal;
+
+import java.util.BitSet;
+import java.util.concurrent.ConcurrentHashMap;
+import static dev.ferrule.generated.Errnos.EBADF;
+import static dev.ferrule.generated.Errnos.EINVAL;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import static dev.ferrule.generated.IoConstants.STDERR_FILENO;
+import static dev.ferrule.generated.IoConstants.STDIN_FILENO;
+import static dev.ferrule.generated.IoConstants.STDOUT_FILENO;
+import static dev.ferrule.generated.windows.KernelConstants.STD_ERROR_HANDLE;
+import static dev.ferrule.generated.windows.KernelConstants.STD_INPUT_HANDLE;
+import static dev.ferrule.generated.windows.KernelConstants.STD_OUTPUT_HANDLE;
+import dev.ferrule.posix.internal.Scratch;
+import static dev.ferrule.windows.internal.Codes.refuse;
+
+/**
+ * The descriptors of this process. Windows has handles instead, which are no small numbers and
+ * carry neither a status flag nor a place in a directory. Numbers 0 to 2 start as the standard handles.
+ */
+final class FileTable {
+    private static final int LIMIT = 1 << 24;
+    private static final Map<Integer, OpenFile> FILES = new ConcurrentHashMap<>();
+    private static final BitSet USED = new BitSet();
+
+    static {
+        try (Scratch scratch = Scratch.open()) {
+            for (int number = 0; number <= STDERR_FILENO; number++) {
+                // A copy, so that the JDK's closing of its streams leaves no stale handle here.
+                long standard = Win32.GetStdHandle(scratch, standardId(number));
+                long copy = standard <= 0 ? -EBADF : Calls.result(() -> KernelObject.duplicate(scratch, standard, 0, false));
+                if (copy > 0) {
+                    FILES.put(number, DataFile.of(scratch, copy));
+                }
+            }
+        }
+        USED.set(0, STDERR_FILENO + 1);
+    }
+
+    private FileTable() {}
+
+    private static int standardId(int number) {
+        return number == STDIN_FILENO ? STD_INPUT_HANDLE : number == STDOUT_FILENO ? STD_OUTPUT_HANDLE : STD_ERROR_HANDLE;
+    }
+
+    static @Nullable OpenFile find(int number) {
+        return FILES.get(number);
+    }
+
+    static OpenFile get(int number) {
+        return get(number, OpenFile.class, EBADF);
+    }
+
+    static <T extends OpenFile> T get(int number, Class<T> kind, int errnoIfOther) {
+        OpenFile file = FILES.get(number);
+        if (file == null || !kind.isInstance(file)) {
+            throw new Failure(file == null ? -EBADF : -errnoIfOther);
+        }
+        return kind.cast(file);
+    }
+
+    /** Takes over a reference, and returns its number. */
+    static int add(OpenFile file) {
+        return add(file, 0);
+    }
+
+    private static synchronized int add(OpenFile file, int lowest) {
+        int number = USED.nextClearBit(lowest);
+        USED.set(number);
+        FILES.put(number, file);
+        return number;
+    }
+
+    static int duplicate(int number, int lowest) {
+        refuse(lowest < 0 || lowest >= LIMIT, EINVAL);
+        return add(retained(number), lowest);
+    }
+
+    static int duplicateOnto(Scratch scratch, int number, int onto) {
+        refuse(onto < 0 || onto >= LIMIT, EBADF);
+        OpenFile old = put(onto, retained(number));
+        if (old != null) {
+            old.release(scratch);
+        }
+        return onto;
+    }
+
+    private static OpenFile retained(int number) {
+        OpenFile file = get(number);
+        refuse(!file.retain(), EBADF);
+        return file;
+    }
+
+    static long close(Scratch scratch, int number) {
+        OpenFile file = number < 0 ? null : put(number, null);
+        return file == null ? -EBADF : file.release(scratch);
+    }
+
+    private static synchronized @Nullable OpenFile put(int number, @Nullable OpenFile file) {
+        USED.set(number, file != null);
+        return file == null ? FILES.remove(number) : FILES.put(number, file);
+    }
+}

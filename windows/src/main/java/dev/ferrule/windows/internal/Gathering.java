@@ -1,0 +1,52 @@
+package dev.ferrule.windows.internal;
+
+import dev.ferrule.generated.IovecStruct;
+import java.lang.foreign.MemorySegment;
+import dev.ferrule.posix.internal.Pointers;
+import dev.ferrule.posix.internal.Scratch;
+import static dev.ferrule.windows.internal.Codes.check;
+
+/**
+ * Vectored transfers, as one transfer of a joined copy. Files and pipes have no other way, and it
+ * keeps a datagram or an append in one piece.
+ */
+final class Gathering {
+    /** One read or write. */
+    interface Transfer {
+        long run(MemorySegment buffer, int count);
+    }
+
+    private Gathering() {}
+
+    static long read(Scratch scratch, MemorySegment iov, int parts, Transfer transfer) {
+        MemorySegment joined = room(scratch, iov, parts);
+        long count = check(transfer.run(joined, (int) joined.byteSize()));
+        copy(scratch, iov, joined.asSlice(0, Math.min(count, joined.byteSize())), false);
+        return count;
+    }
+
+    static long write(Scratch scratch, MemorySegment iov, int parts, Transfer transfer) {
+        MemorySegment joined = room(scratch, iov, parts);
+        copy(scratch, iov, joined, true);
+        return transfer.run(joined, (int) joined.byteSize());
+    }
+
+    private static MemorySegment room(Scratch scratch, MemorySegment iov, int parts) {
+        long size = 0;
+        for (int i = 0; i < parts; i++) {
+            size += IovecStruct.iov_len(iov, (long) i * IovecStruct.SIZE);
+        }
+        // The scratch outlives the call, whatever the scope says.
+        return Pointers.segment(scratch.allocate(size).address(), size);
+    }
+
+    /** By a downcall, because that keeps alive the segments that the bare addresses belong to. */
+    private static void copy(Scratch scratch, MemorySegment iov, MemorySegment joined, boolean join) {
+        for (long at = 0, done = 0; done < joined.byteSize(); at += IovecStruct.SIZE) {
+            MemorySegment part = MemorySegment.ofAddress(IovecStruct.iov_base(iov, at));
+            long size = Math.min(IovecStruct.iov_len(iov, at), joined.byteSize() - done);
+            Win32.memcpy(scratch, join ? joined.asSlice(done) : part, join ? part : joined.asSlice(done), size);
+            done += size;
+        }
+    }
+}

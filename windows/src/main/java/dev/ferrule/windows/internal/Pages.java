@@ -1,0 +1,133 @@
+package dev.ferrule.windows.internal;
+
+import java.util.concurrent.ConcurrentNavigableMap;
+import java.util.concurrent.ConcurrentSkipListMap;
+import static dev.ferrule.generated.Errnos.EACCES;
+import static dev.ferrule.generated.Errnos.EBADF;
+import static dev.ferrule.generated.Errnos.EINVAL;
+import static dev.ferrule.generated.Errnos.ENODEV;
+import static dev.ferrule.generated.Errnos.ENXIO;
+import static dev.ferrule.generated.Errnos.EOPNOTSUPP;
+import static dev.ferrule.generated.windows.KernelConstants.FILE_MAP_COPY;
+import static dev.ferrule.generated.windows.KernelConstants.FILE_MAP_READ;
+import static dev.ferrule.generated.windows.KernelConstants.FILE_MAP_WRITE;
+import static dev.ferrule.generated.MemoryConstants.MAP_ANONYMOUS;
+import static dev.ferrule.generated.MemoryConstants.MAP_NORESERVE;
+import static dev.ferrule.generated.MemoryConstants.MAP_POPULATE;
+import static dev.ferrule.generated.MemoryConstants.MAP_PRIVATE;
+import static dev.ferrule.generated.MemoryConstants.MAP_SHARED_VALIDATE;
+import static dev.ferrule.generated.windows.KernelConstants.MEM_COMMIT;
+import static dev.ferrule.generated.windows.KernelConstants.MEM_RELEASE;
+import static dev.ferrule.generated.windows.KernelConstants.MEM_RESERVE;
+import static dev.ferrule.generated.MemoryConstants.MS_SYNC;
+import java.util.Map;
+import java.lang.foreign.MemorySegment;
+import static java.lang.foreign.MemorySegment.NULL;
+import static dev.ferrule.generated.IoConstants.O_RDONLY;
+import static dev.ferrule.generated.IoConstants.O_WRONLY;
+import java.util.Objects;
+import java.util.Optional;
+import static dev.ferrule.generated.windows.KernelConstants.PAGE_EXECUTE_READ;
+import static dev.ferrule.generated.windows.KernelConstants.PAGE_EXECUTE_READWRITE;
+import static dev.ferrule.generated.windows.KernelConstants.PAGE_NOACCESS;
+import static dev.ferrule.generated.windows.KernelConstants.PAGE_READONLY;
+import static dev.ferrule.generated.windows.KernelConstants.PAGE_READWRITE;
+import static dev.ferrule.generated.windows.KernelConstants.PAGE_WRITECOPY;
+import static dev.ferrule.generated.MemoryConstants.PROT_EXEC;
+import static dev.ferrule.generated.MemoryConstants.PROT_NONE;
+import static dev.ferrule.generated.MemoryConstants.PROT_READ;
+import static dev.ferrule.generated.MemoryConstants.PROT_WRITE;
+import dev.ferrule.posix.internal.Scratch;
+import static dev.ferrule.windows.internal.Codes.check;
+import static dev.ferrule.windows.internal.Codes.refuse;
+
+/** Mappings of files and of fresh memory. */
+final class Pages {
+    /** A view starts on a coarser boundary than a page, so its base may lie before the mapping's address. */
+    private record View(long base, DiskFile file, boolean copies, boolean writable) {}
+
+    private static final ConcurrentNavigableMap<Long, Optional<View>> MAPPED = new ConcurrentSkipListMap<>();
+
+    private Pages() {}
+
+    static long map(Scratch scratch, long length, int protection, int flags, int fd, long offset) {
+        int sharing = flags & MAP_SHARED_VALIDATE;
+        refuse((flags & ~(MAP_SHARED_VALIDATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_POPULATE)) != 0, EOPNOTSUPP);
+        refuse(sharing == 0 || offset % Machine.PAGE_SIZE != 0, EINVAL);
+        if ((flags & MAP_ANONYMOUS) == 0) {
+            return mapFile(scratch, FileTable.get(fd, DiskFile.class, ENODEV), offset, length, protection, sharing == MAP_PRIVATE);
+        }
+        long address = allocate(scratch, length, page(protection, false));
+        MAPPED.put(address, Optional.empty());
+        return address;
+    }
+
+    static long allocate(Scratch scratch, long length, int page) {
+        return check(Win32.VirtualAlloc(scratch, NULL, length, MEM_COMMIT | MEM_RESERVE, page));
+    }
+
+    private static long mapFile(Scratch scratch, DiskFile file, long offset, long length, int protection, boolean copies) {
+        boolean writable = copies || file.allows(O_WRONLY);
+        refuse(file.directory, ENODEV);
+        refuse(!file.allows(O_RDONLY) || ((protection & PROT_WRITE) != 0 && !writable), EACCES);
+        refuse((protection & PROT_EXEC) != 0, EOPNOTSUPP);
+        // Windows maps no page that is wholly past the end, unless by making the file longer.
+        long rest = FileInfo.size(scratch, file.handle) - offset;
+        refuse(rest <= 0 || length > Math.ceilDiv(rest, Machine.PAGE_SIZE) * Machine.PAGE_SIZE, ENXIO);
+        long lead = offset % Machine.GRANULARITY;
+        long start = offset - lead;
+        // With all the rights that the file allows, since a view can never gain any.
+        int most = copies ? PAGE_WRITECOPY : writable ? PAGE_READWRITE : PAGE_READONLY;
+        try (var section = new KernelObject(check(Win32.CreateFileMappingW(scratch, file.handle, NULL, most, 0, 0, NULL)))) {
+            long base = check(Win32.MapViewOfFile(scratch, section.handle, copies ? FILE_MAP_COPY : writable ? FILE_MAP_WRITE : FILE_MAP_READ,
+                    (int) (start >>> Integer.SIZE), (int) start, lead + Math.min(length, rest)));
+            long result = Win32.VirtualProtect(scratch, MemorySegment.ofAddress(base + lead), length, page(protection, copies), scratch.cell(0));
+            if (result < 0 || !file.retain()) {
+                Win32.UnmapViewOfFile(scratch, MemorySegment.ofAddress(base));
+                return Math.min(result, -EBADF);
+            }
+            MAPPED.put(base + lead, Optional.of(new View(base, file, copies, writable)));
+            return base + lead;
+        }
+    }
+
+    private static int page(int protection, boolean copies) {
+        refuse((protection & ~(PROT_READ | PROT_WRITE | PROT_EXEC)) != 0, EINVAL);
+        boolean runs = (protection & PROT_EXEC) != 0;
+        if ((protection & PROT_WRITE) != 0) {
+            return runs ? PAGE_EXECUTE_READWRITE : copies ? PAGE_WRITECOPY : PAGE_READWRITE;
+        }
+        return runs ? PAGE_EXECUTE_READ : protection == PROT_NONE ? PAGE_NOACCESS : PAGE_READONLY;
+    }
+
+    private static Optional<View> viewAt(MemorySegment address) {
+        return Optional.ofNullable(MAPPED.floorEntry(address.address())).flatMap(Map.Entry::getValue);
+    }
+
+    /** Unmaps a whole mapping, which is all that the typed API asks for. */
+    static long unmap(Scratch scratch, MemorySegment address) {
+        Optional<View> view = Objects.requireNonNull(MAPPED.remove(address.address()));
+        if (view.isEmpty()) {
+            return Math.min(0, Win32.VirtualFree(scratch, address, 0, MEM_RELEASE));
+        }
+        long result = Win32.UnmapViewOfFile(scratch, MemorySegment.ofAddress(view.get().base));
+        return Math.min(result, view.get().file.release(scratch));
+    }
+
+    static long protect(Scratch scratch, MemorySegment address, long length, int protection) {
+        Optional<View> view = viewAt(address);
+        refuse(view.isPresent() && (protection & PROT_EXEC) != 0, EOPNOTSUPP);
+        refuse(view.isPresent() && (protection & PROT_WRITE) != 0 && !view.get().writable, EACCES);
+        return Math.min(0, Win32.VirtualProtect(scratch, address, length, page(protection, view.isPresent() && view.get().copies), scratch.cell(0)));
+    }
+
+    static long sync(Scratch scratch, MemorySegment address, long length, int flags) {
+        Optional<View> view = viewAt(address).filter(found -> found.writable && !found.copies);
+        if (view.isEmpty()) {
+            return 0;
+        }
+        // This only starts the writing.
+        check(Win32.FlushViewOfFile(scratch, address, length));
+        return (flags & MS_SYNC) != 0 ? view.get().file.sync(scratch) : 0;
+    }
+}

@@ -1,0 +1,84 @@
+package dev.ferrule.windows.internal;
+
+import static dev.ferrule.generated.ProcessConstants.CLD_EXITED;
+import static dev.ferrule.generated.ProcessConstants.CLD_KILLED;
+import static dev.ferrule.generated.Errnos.EOPNOTSUPP;
+import static dev.ferrule.generated.Errnos.EPERM;
+import static dev.ferrule.generated.windows.ErrorCodes.ERROR_ACCESS_DENIED;
+import static dev.ferrule.generated.windows.ErrorCodes.ERROR_INVALID_PARAMETER;
+import static dev.ferrule.generated.Errnos.ESRCH;
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+import java.lang.foreign.MemorySegment;
+import static dev.ferrule.generated.IoConstants.POLLIN;
+import static dev.ferrule.generated.windows.KernelConstants.PROCESS_TERMINATE;
+import dev.ferrule.generated.RusageStruct;
+import static dev.ferrule.generated.SignalConstants.SIGKILL;
+import static dev.ferrule.generated.SignalConstants.SI_STATUS_OFFSET;
+import static dev.ferrule.generated.windows.FileConstants.SYNCHRONIZE;
+import dev.ferrule.posix.internal.Scratch;
+import dev.ferrule.generated.SiginfoTStruct;
+import static dev.ferrule.generated.windows.KernelConstants.WAIT_OBJECT_0;
+import static dev.ferrule.windows.internal.Codes.check;
+import static dev.ferrule.windows.internal.Codes.refuse;
+
+/** A process, which is readable once it has ended. */
+final class ProcessFile extends KernelObject {
+    /** The code of a killed process: what a shell reports for SIGKILL. */
+    private static final int KILLED = 128 + SIGKILL;
+
+    final int pid;
+    private volatile boolean killed;
+
+    ProcessFile(long handle, int pid) {
+        super(handle);
+        this.pid = pid;
+    }
+
+    private boolean hasEnded(Scratch scratch) {
+        return Win32.WaitForSingleObject(scratch, handle, 0) == WAIT_OBJECT_0;
+    }
+
+    @Override
+    int ready(Scratch scratch, int wanted) {
+        return hasEnded(scratch) ? POLLIN : 0;
+    }
+
+    static long signal(Scratch scratch, int pid, int signal) {
+        refuse(signal != 0 && signal != SIGKILL, EOPNOTSUPP);
+        long handle = Win32.OpenProcess(scratch, SYNCHRONIZE | (signal == 0 ? 0 : PROCESS_TERMINATE), 0, pid);
+        refuse(Codes.is(handle, ERROR_INVALID_PARAMETER), ESRCH);
+        refuse(Codes.is(handle, ERROR_ACCESS_DENIED), EPERM);
+        try (var process = new ProcessFile(check(handle), pid)) {
+            return process.hasEnded(scratch) ? -ESRCH : process.signal(scratch, signal);
+        }
+    }
+
+    /** No other signal has a meaning here: nothing asks a process to end in its own way. */
+    long signal(Scratch scratch, int signal) {
+        refuse(signal != 0 && signal != SIGKILL, EOPNOTSUPP);
+        if (signal == 0 || hasEnded(scratch)) {
+            return 0;
+        }
+        killed = true;
+        long result = Win32.TerminateProcess(scratch, handle, KILLED);
+        // The handle has the right, so this is a process that is ending already.
+        return Codes.is(result, ERROR_ACCESS_DENIED) ? 0 : Math.min(0, result);
+    }
+
+    /** As {@code waitid} with {@code WNOHANG}. */
+    long status(Scratch scratch, MemorySegment info, MemorySegment usage) {
+        info.asSlice(0, SiginfoTStruct.SIZE).fill((byte) 0);
+        if (hasEnded(scratch)) {
+            MemorySegment code = scratch.cell(0);
+            check(Win32.GetExitCodeProcess(scratch, handle, code));
+            boolean signaled = killed && code.get(JAVA_INT, 0) == KILLED;
+            SiginfoTStruct.si_pid(info, 0, pid);
+            SiginfoTStruct.si_code(info, 0, signaled ? CLD_KILLED : CLD_EXITED);
+            info.set(JAVA_INT, SI_STATUS_OFFSET, signaled ? SIGKILL : code.get(JAVA_INT, 0));
+            Clocks.Cpu cpu = Clocks.cpu(scratch, handle, false);
+            Clocks.timeval(usage, RusageStruct.ru_utime$OFFSET, cpu.user());
+            Clocks.timeval(usage, RusageStruct.ru_stime$OFFSET, cpu.kernel());
+        }
+        return 0;
+    }
+}

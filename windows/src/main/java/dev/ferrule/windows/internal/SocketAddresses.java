@@ -1,0 +1,35 @@
+package dev.ferrule.windows.internal;
+
+import static dev.ferrule.generated.SocketConstants.AF_INET;
+import static dev.ferrule.generated.SocketConstants.AF_INET6;
+import static dev.ferrule.generated.Errnos.EAFNOSUPPORT;
+import java.lang.foreign.MemorySegment;
+import dev.ferrule.posix.internal.Scratch;
+import dev.ferrule.generated.SockaddrStruct;
+import dev.ferrule.generated.windows.WinSockaddrIn;
+import dev.ferrule.generated.windows.WinsockConstants;
+import static dev.ferrule.windows.internal.Codes.refuse;
+
+/** Winsock lays out IP addresses as the typed API does, but has its own numbers for the families. */
+final class SocketAddresses {
+    private SocketAddresses() {}
+
+    static int family(int family) {
+        refuse(family != AF_INET && family != AF_INET6, EAFNOSUPPORT);
+        return family == AF_INET ? WinsockConstants.AF_INET : WinsockConstants.AF_INET6;
+    }
+
+    static MemorySegment toWinsock(Scratch scratch, MemorySegment address, int length) {
+        MemorySegment copy = scratch.allocate(length).copyFrom(address.asSlice(0, length));
+        WinSockaddrIn.sin_family(copy, 0, family((int) SockaddrStruct.sa_family(address, 0)));
+        return copy;
+    }
+
+    /** Converts in place, unless the address is null. */
+    static long fromWinsock(MemorySegment address) {
+        if (address.address() != 0) {
+            SockaddrStruct.sa_family(address, 0, WinSockaddrIn.sin_family(address, 0) == WinsockConstants.AF_INET6 ? AF_INET6 : AF_INET);
+        }
+        return 0;
+    }
+}
