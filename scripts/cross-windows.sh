@@ -12,6 +12,9 @@ fetch_windows_java() {
   sha256sum --quiet --check <<<"$windows_java_sha256  $(echo "$download"/*.zip)" || return
   unzip -q "$download"/*.zip '*/jre/*' -d "$download" && mv "$download"/*/jre "$cache/jre" || return
   rm -rf "$download"
+  # The default SecureRandom lists the network interfaces for its seed, which crashes this JDK under Wine 8.
+  sed -i -E 's/^(security.provider.[0-9]+)=SunMSCAPI/\1=SUN/; s/^security.provider.1=SUN/security.provider.1=SunMSCAPI/' \
+    "$cache/jre/conf/security/java.security"
   touch "$cache/jre/$windows_java_sha256"
 }
 
@@ -50,6 +53,7 @@ cross_windows() (
   cd "$WINEPREFIX/drive_c" || exit
   # Through a pipe, so that Wine makes no console of a terminal.
   set -o pipefail
-  timeout 600 wine "$cache/jre/bin/java.exe" -XX:TieredStopAtLevel=1 -XX:+UseSerialGC --enable-native-access=ALL-UNNAMED \
-    -Dferrule.root="Z:$root" -cp 'C:\lib\*' dev.ferrule.testing.Runner "$@" </dev/null 2>&1 | tr -d '\r'
+  timeout 600 wine "$cache/jre/bin/java.exe" -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:-PrintWarnings \
+    --enable-native-access=ALL-UNNAMED \
+    -Dferrule.root="Z:$root" -cp 'C:\lib\*' dev.ferrule.testing.Runner "$@" </dev/null 2>&1 | sed -u 's/\r$//'
 )

@@ -10,6 +10,6 @@ module dev.ferrule.generated {
             dev.ferrule.linux,
             dev.ferrule.windows,
             dev.ferrule.aio;
-
-exports dev.ferrule.generated.windows to dev.ferrule.windows;
+    exports dev.ferrule.generated.windows to
+            dev.ferrule.windows;
 }

@@ -31,5 +31,5 @@ module dev.ferrule.posix {
             dev.ferrule.windows,
             dev.ferrule.aio;
 
-uses dev.ferrule.posix.internal.Backend;
+    uses dev.ferrule.posix.internal.Backend;
 }

@@ -10,6 +10,13 @@ module dev.ferrule.windows {
     requires transitive dev.ferrule.posix;
     requires dev.ferrule.generated;
 
+    exports dev.ferrule.windows;
+    exports dev.ferrule.windows.fs;
+    exports dev.ferrule.windows.io;
+    exports dev.ferrule.windows.mem;
+    exports dev.ferrule.windows.process;
+    exports dev.ferrule.windows.system;
+
     provides dev.ferrule.posix.internal.Backend with
             dev.ferrule.windows.internal.WindowsBackend;
 }

@@ -4,8 +4,8 @@ package dev.ferrule.generated;
 public enum Target {
     LINUX_X86_64,
     LINUX_AARCH64,
-/** Its back end speaks to the typed API in the numbers and layouts of Linux on x86-64. */
-WINDOWS_X86_64;
+    /** Its back end speaks to the typed API in the numbers and layouts of Linux on x86-64. */
+    WINDOWS_X86_64;
 
     private static final Target CURRENT =
             of(System.getProperty("os.name"), System.getProperty("os.arch"));
@@ -23,8 +23,10 @@ WINDOWS_X86_64;
         if (os.equals("Linux") && arch.equals("aarch64")) {
             return LINUX_AARCH64;
         }
-        if (os.startsWith("Windows") && arch.equals("amd64")) { return WINDOWS_X86_64; }
-throw new UnsatisfiedLinkError(
+        if (os.startsWith("Windows") && arch.equals("amd64")) {
+            return WINDOWS_X86_64;
+        }
+        throw new UnsatisfiedLinkError(
                 "Ferrule does not support "
                         + os
                         + " on "
@@ -44,6 +46,8 @@ throw new UnsatisfiedLinkError(
         return current() == LINUX_AARCH64 ? linuxAarch64 : linuxX8664;
     }
 
-/** Tells whether this JVM runs on Windows. */
-public static boolean isWindows() { return CURRENT == WINDOWS_X86_64; }
+    /** Tells whether this JVM runs on Windows. */
+    public static boolean isWindows() {
+        return CURRENT == WINDOWS_X86_64;
+    }
 }

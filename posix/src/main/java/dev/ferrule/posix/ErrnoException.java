@@ -141,7 +141,11 @@ public class ErrnoException extends IOException {
         return Platform.OS.errno(code);
     }
 
-    /** Returns the error's number, as the system gave it. On Windows that is an NTSTATUS or a Win32 error as an HRESULT, both negative; an error that Ferrule itself finds there has the number of its {@link Errno}. */
+    /**
+     * Returns the error's number, as the system gave it. On Windows that is an NTSTATUS or a Win32
+     * error as an HRESULT, both negative; an error that Ferrule itself finds there has the number
+     * of its {@link Errno}.
+     */
     public final int code() {
         return code;
     }

@@ -1,7 +1,5 @@
 package dev.ferrule.posix;
 
-import java.util.Optional;
-
 import static dev.ferrule.posix.internal.Platform.OS;
 
 import dev.ferrule.posix.internal.Pointers;
@@ -9,6 +7,7 @@ import dev.ferrule.posix.internal.Scratch;
 import dev.ferrule.posix.internal.Utf8;
 import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
+import java.util.Optional;
 
 /** Finds an {@link Errno} by number, and its description. */
 final class ErrnoTable {
@@ -22,8 +21,10 @@ final class ErrnoTable {
 
     static String describe(Errno errno) {
         Optional<String> own = OS.describe(errno);
-if (own.isPresent()) { return own.get(); }
-if (errno == Errno.UNKNOWN || CLocale.ADDRESS <= 0) {
+        if (own.isPresent()) {
+            return own.get();
+        }
+        if (errno == Errno.UNKNOWN || CLocale.ADDRESS <= 0) {
             return "Unknown error";
         }
         try (Scratch scratch = Scratch.open()) {

@@ -42,23 +42,26 @@ final class Clang {
     /** Returns the value of each C expression, which the optimizer must be able to fold. */
     Map<String, Long> evaluate(Cpu cpu, String libc, List<String> includes, List<String> questions)
             throws IOException, InterruptedException {
-        return answers(run(cpu, libc, includes, source(questions), "-S", "-emit-llvm"), questions, cpu.triple(libc));
-}
+        return answers(
+                run(cpu, libc, includes, source(questions), "-S", "-emit-llvm"),
+                questions,
+                cpu.triple(libc));
+    }
 
-/** Returns C that has a function for each question. */
-static String source(List<String> questions) {
-var source = new StringBuilder();
+    /** Returns C that has a function for each question. */
+    static String source(List<String> questions) {
+        var source = new StringBuilder();
         for (int i = 0; i < questions.size(); i++) {
             source.append(
                     "long long fact%d(void) { return (long long) (%s); }\n"
                             .formatted(i, questions.get(i)));
         }
         return source.toString();
-}
+    }
 
-/** Reads the answers from what clang made of {@link #source}. */
-static Map<String, Long> answers(String compiled, List<String> questions, String target) {
-Matcher answer = ANSWER.matcher(compiled);
+    /** Reads the answers from what clang made of {@link #source}. */
+    static Map<String, Long> answers(String compiled, List<String> questions, String target) {
+        Matcher answer = ANSWER.matcher(compiled);
         Map<String, Long> answers = new LinkedHashMap<>();
         while (answer.find()) {
             answers.put(
@@ -77,10 +80,11 @@ Matcher answer = ANSWER.matcher(compiled);
     Map<String, String> macros(Cpu cpu, List<String> includes, String namePattern)
             throws IOException, InterruptedException {
         return macros(run(cpu, GLIBC, includes, "", "-E", "-dM"), namePattern);
-}
+    }
 
-static Map<String, String> macros(String definitions, String namePattern) {
-Map<String, String> macros = new TreeMap<>(); Matcher macro = MACRO.matcher(definitions);
+    static Map<String, String> macros(String definitions, String namePattern) {
+        Map<String, String> macros = new TreeMap<>();
+        Matcher macro = MACRO.matcher(definitions);
         while (macro.find()) {
             if (macro.group(1).matches(namePattern)) {
                 macros.put(macro.group(1), macro.group(2));
@@ -100,16 +104,35 @@ Map<String, String> macros = new TreeMap<>(); Matcher macro = MACRO.matcher(defi
             command.add("-isystem" + include.resolve(folder));
         }
         return run(command, includes, body, mode);
-}
+    }
 
-/** Runs clang for Windows 10 on x86-64, with the headers of mingw-w64. */
-String onWindows(List<String> includes, String body, String... mode) throws IOException, InterruptedException {
-Path include = headers.resolve("windows/usr/share/mingw-w64/include");
-return run(new ArrayList<>(List.of("clang-19", "--target=x86_64-w64-mingw32", "-nostdlibinc", "-D_WIN32_WINNT=0x0A00", "-DNTDDI_VERSION=0x0A000008", "-O2", "-w", "-xc", "-o-", "-isystem" + include, "-isystem" + include.resolve("ddk"))), includes, body, mode);
-}
+    /** Runs clang for Windows 10 on x86-64, with the headers of mingw-w64. */
+    String onWindows(List<String> includes, String body, String... mode)
+            throws IOException, InterruptedException {
+        Path include = headers.resolve("windows/usr/share/mingw-w64/include");
+        return run(
+                new ArrayList<>(
+                        List.of(
+                                "clang-19",
+                                "--target=x86_64-w64-mingw32",
+                                "-nostdlibinc",
+                                "-D_WIN32_WINNT=0x0A00",
+                                "-DNTDDI_VERSION=0x0A000008",
+                                "-O2",
+                                "-w",
+                                "-xc",
+                                "-o-",
+                                "-isystem" + include,
+                                "-isystem" + include.resolve("ddk"))),
+                includes,
+                body,
+                mode);
+    }
 
-private static String run(List<String> command, List<String> includes, String body, String... mode) throws IOException, InterruptedException {
-command.addAll(List.of(mode));
+    private static String run(
+            List<String> command, List<String> includes, String body, String... mode)
+            throws IOException, InterruptedException {
+        command.addAll(List.of(mode));
         command.add("-");
         Process clang =
                 new ProcessBuilder(command).redirectError(ProcessBuilder.Redirect.INHERIT).start();

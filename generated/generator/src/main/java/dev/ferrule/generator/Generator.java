@@ -30,7 +30,7 @@ public final class Generator {
     }
 
     private static Output generate(Path root) throws IOException, InterruptedException {
-        
+
         var clang = new Clang(root.resolve(".cache/headers"), root.resolve("generated"));
         var survey = new Survey(clang);
         List<Facts> facts = new ArrayList<>();
@@ -43,10 +43,12 @@ public final class Generator {
         new CallWriter(output).write(facts);
         new CodeWriter(output, clang).write();
         new WindowsWriter(output, clang).write(lists(root.resolve("generated/symbols/windows")));
-return output;
+        return output;
     }
 
-private static List<Path> lists(Path folder) throws IOException {
-try (Stream<Path> files = Files.list(folder)) { return files.filter(file -> file.toString().endsWith(".txt")).sorted().toList(); }
-}
+    private static List<Path> lists(Path folder) throws IOException {
+        try (Stream<Path> files = Files.list(folder)) {
+            return files.filter(file -> file.toString().endsWith(".txt")).sorted().toList();
+        }
+    }
 }

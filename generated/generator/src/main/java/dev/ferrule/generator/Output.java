@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 /** The generated files, held until all are known to be right. */
 final class Output {
     static final String TABLES = "dev.ferrule.generated";
-static final String WINDOWS_TABLES = TABLES + ".windows";
+    static final String WINDOWS_TABLES = TABLES + ".windows";
     private static final List<String> MODULES = List.of("generated", "posix", "windows");
 
     /** The types that generated code may name. Each is imported where it appears. */
@@ -21,7 +21,9 @@ static final String WINDOWS_TABLES = TABLES + ".windows";
             List.of(
                     "dev.ferrule.generated.CFunction",
                     "dev.ferrule.generated.Errnos",
-                    "dev.ferrule.generated.Functions", "dev.ferrule.generated.Members", "dev.ferrule.posix.internal.Dlls",
+                    "dev.ferrule.generated.Functions",
+                    "dev.ferrule.generated.Members",
+                    "dev.ferrule.posix.internal.Dlls",
                     "dev.ferrule.posix.internal.Downcalls",
                     "dev.ferrule.generated.NameConstants",
                     "dev.ferrule.posix.internal.Scratch",

@@ -67,7 +67,9 @@ final class StructWriter {
                     "Members.%2$s(\"%1$s\", %1$s$OFFSET, %1$s$SIZE)"
                             .formatted(field.name(), field.isScalar() ? "scalar" : "bytes"));
         }
-        output.add(packageName, name,
+        output.add(
+                packageName,
+                name,
                 """
                 /** {@code %1$s}. Accessors take the offset at which the struct starts. */
                 public final class %2$s {

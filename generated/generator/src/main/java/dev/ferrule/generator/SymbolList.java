@@ -45,18 +45,19 @@ final class SymbolList {
     }
 
     /** A function of a DLL, whose prototype the headers have. */
-record Import(String library, String name, List<String> marks) {}
+    record Import(String library, String name, List<String> marks) {}
 
-private static final List<String> IMPORT_MARKS = List.of("infallible", "minus-one-fails", "ntstatus", "returns-error", "pins");
+    private static final List<String> IMPORT_MARKS =
+            List.of("infallible", "minus-one-fails", "ntstatus", "returns-error", "pins");
 
-final List<Import> imports = new ArrayList<>();
-final List<String> includes = new ArrayList<>();
+    final List<Import> imports = new ArrayList<>();
+    final List<String> includes = new ArrayList<>();
     final List<String> macroPatterns = new ArrayList<>();
     final List<Constant> constants = new ArrayList<>();
     final List<Struct> structs = new ArrayList<>();
     final List<Prototype> functions = new ArrayList<>();
     String className = "";
-private String library = "";
+    private String library = "";
 
     static SymbolList read(Path file) throws IOException {
         var list = new SymbolList();
@@ -102,16 +103,18 @@ private String library = "";
                                     rest.getFirst(),
                                     rest.stream().skip(1).map(Field::new).toList()));
             case "library" -> library = rest.getFirst();
-case "import" -> rest.forEach(this::addImport);
-case "function" -> functions.add(Prototype.parse(String.join(" ", rest)));
+            case "import" -> rest.forEach(this::addImport);
+            case "function" -> functions.add(Prototype.parse(String.join(" ", rest)));
             default -> throw new Failure("unknown keyword");
         }
     }
 
-private void addImport(String word) {
-List<String> parts = List.of(word.split(":", -1));
-List<String> marks = parts.subList(1, parts.size());
-if (library.isEmpty() || !IMPORT_MARKS.containsAll(marks)) { throw new Failure(word + " needs a library and known marks"); }
-imports.add(new Import(library, parts.getFirst(), marks));
-}
+    private void addImport(String word) {
+        List<String> parts = List.of(word.split(":", -1));
+        List<String> marks = parts.subList(1, parts.size());
+        if (library.isEmpty() || !IMPORT_MARKS.containsAll(marks)) {
+            throw new Failure(word + " needs a library and known marks");
+        }
+        imports.add(new Import(library, parts.getFirst(), marks));
+    }
 }

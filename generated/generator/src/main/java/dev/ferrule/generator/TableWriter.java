@@ -51,7 +51,9 @@ final class TableWriter {
             String value = facts.java(constant.type(), constant.expression());
             fields.append(field.formatted(constant.type(), constant.name(), value));
         }
-        output.add(packageName, name,
+        output.add(
+                packageName,
+                name,
                 """
                 /** From %s.%s */
                 public final class %s {

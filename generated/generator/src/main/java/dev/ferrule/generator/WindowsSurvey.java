@@ -1,15 +1,15 @@
 package dev.ferrule.generator;
 
-import java.util.ArrayList;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.regex.Matcher;
 import java.util.Objects;
-import java.util.regex.Pattern;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /** Asks the mingw-w64 headers about a list. The prototypes of its imports are read from them. */
 final class WindowsSurvey {
@@ -30,19 +30,26 @@ final class WindowsSurvey {
         Set<String> questions = new LinkedHashSet<>(macros.keySet());
         list.constants.forEach(constant -> questions.add(constant.expression()));
         list.structs.forEach(struct -> Survey.ask(struct, questions, questions));
-        String declarations = clang.onWindows(list.includes, "", "-fsyntax-only", "-Xclang", "-ast-print")
-                .replaceAll("__attribute__\\(\\(\\w+(\\([^()]*\\))?\\)\\) ?|\\b(extern|restrict|__restrict)\\b ?", "");
+        String declarations =
+                clang.onWindows(list.includes, "", "-fsyntax-only", "-Xclang", "-ast-print")
+                        .replaceAll(
+                                "__attribute__\\(\\(\\w+(\\([^()]*\\))?\\)\\) ?|\\b(extern|restrict|__restrict)\\b ?",
+                                "");
         for (SymbolList.Import wanted : list.imports) {
             Prototype function = prototype(declarations, wanted);
             list.functions.add(function);
             Survey.ask(function, questions);
         }
         List<String> asked = List.copyOf(questions);
-        Map<String, Long> answers = Clang.answers(
-                clang.onWindows(list.includes, Clang.source(asked), "-S", "-emit-llvm"), asked, "Windows");
+        Map<String, Long> answers =
+                Clang.answers(
+                        clang.onWindows(list.includes, Clang.source(asked), "-S", "-emit-llvm"),
+                        asked,
+                        "Windows");
         for (Prototype function : list.functions) {
             if (!Objects.equals(answers.get(Question.matchesHeader(function)), 1L)) {
-                throw new Failure("misread the prototype of " + function.declaration(function.name()));
+                throw new Failure(
+                        "misread the prototype of " + function.declaration(function.name()));
             }
         }
         return new Facts(list, macros, List.of(answers));
@@ -50,16 +57,24 @@ final class WindowsSurvey {
 
     private static Prototype prototype(String declarations, SymbolList.Import wanted) {
         Pattern whole = Pattern.compile("(\\w[\\w ]*[ *])" + wanted.name() + "\\((.*)\\) *;");
-        Matcher found = declarations.lines().filter(line -> line.contains(wanted.name() + "("))
-                .map(whole::matcher).filter(Matcher::matches).findFirst()
-                .orElseThrow(() -> new Failure("the headers don't declare " + wanted.name()));
+        Matcher found =
+                declarations
+                        .lines()
+                        .filter(line -> line.contains(wanted.name() + "("))
+                        .map(whole::matcher)
+                        .filter(Matcher::matches)
+                        .findFirst()
+                        .orElseThrow(
+                                () -> new Failure("the headers don't declare " + wanted.name()));
         List<Prototype.Parameter> parameters = new ArrayList<>();
         if (!found.group(2).equals("void")) {
             for (String part : found.group(2).split(", ", -1)) {
                 Matcher named = NAMED.matcher(part.replaceFirst("(\\w+)\\[]$", "*$1"));
-                parameters.add(named.matches()
-                        ? new Prototype.Parameter(named.group(1), named.group(2))
-                        : new Prototype.Parameter(part + " ", "argument" + parameters.size()));
+                parameters.add(
+                        named.matches()
+                                ? new Prototype.Parameter(named.group(1), named.group(2))
+                                : new Prototype.Parameter(
+                                        part + " ", "argument" + parameters.size()));
             }
         }
         return new Prototype(found.group(1), wanted.name(), parameters, -1, wanted.marks());

@@ -71,12 +71,28 @@ public final class WinFileStandardInfo {
         Members.set(memory, at + DeletePending$OFFSET, DeletePending$SIZE, value);
     }
 
+    public static final int Directory$OFFSET = 21;
+    public static final int Directory$SIZE = 1;
+
+    public static long Directory(MemorySegment memory, long at) {
+        return Members.int8(memory, at + Directory$OFFSET) & 0xff;
+    }
+
+    public static long Directory(ByteBuffer memory, int at) {
+        return Members.int8(memory, at + Directory$OFFSET) & 0xff;
+    }
+
+    public static void Directory(MemorySegment memory, long at, long value) {
+        Members.set(memory, at + Directory$OFFSET, Directory$SIZE, value);
+    }
+
     public static StructLayout layout() {
         return Members.struct("FILE_STANDARD_INFO", SIZE, ALIGNMENT,
                 Members.scalar("AllocationSize_QuadPart", AllocationSize_QuadPart$OFFSET, AllocationSize_QuadPart$SIZE),
                 Members.scalar("EndOfFile_QuadPart", EndOfFile_QuadPart$OFFSET, EndOfFile_QuadPart$SIZE),
                 Members.scalar("NumberOfLinks", NumberOfLinks$OFFSET, NumberOfLinks$SIZE),
-                Members.scalar("DeletePending", DeletePending$OFFSET, DeletePending$SIZE));
+                Members.scalar("DeletePending", DeletePending$OFFSET, DeletePending$SIZE),
+                Members.scalar("Directory", Directory$OFFSET, Directory$SIZE));
     }
 
     private WinFileStandardInfo() {}

@@ -31,7 +31,7 @@ final class Metadata {
 
     static boolean isMissing(long result) {
         long plain = Errors.plain(result);
-return plain == -ENOENT || plain == -ENOTDIR;
+        return plain == -ENOENT || plain == -ENOTDIR;
     }
 
     static <P> Stat stat(String call, Fd dir, PathForm<P> form, P path, AtFlags flags)
@@ -83,7 +83,8 @@ return plain == -ENOENT || plain == -ENOTDIR;
             throws ErrnoException {
         long result = attemptAccess(call, dir, form, path, mode, flags);
         long plain = Errors.plain(result);
-boolean denied = plain == -EACCES || plain == -EPERM || plain == -EROFS || plain == -ETXTBSY;
+        boolean denied =
+                plain == -EACCES || plain == -EPERM || plain == -EROFS || plain == -ETXTBSY;
         return !denied && !isMissing(result) && Errors.check(call, form, path, result) == 0;
     }
 

@@ -1,11 +1,10 @@
 package dev.ferrule.posix.fs;
 
-import dev.ferrule.generated.Target;
-
 import static dev.ferrule.generated.Errnos.ENOENT;
 import static dev.ferrule.generated.Errnos.ERANGE;
 import static dev.ferrule.posix.internal.Platform.OS;
 
+import dev.ferrule.generated.Target;
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.internal.Errors;
 import dev.ferrule.posix.internal.PathCall;
@@ -81,7 +80,8 @@ final class Resolving {
             path = OS.pathOf(scratch, call, scratch.pin(call, fd));
         }
         // Linux answers "pipe:[7]" or "/a (deleted)", and a file may really have such a name.
-        Optional<Stat> there = Target.isWindows() || path.startsWith("/") ? Fs.tryLstat(path) : Optional.empty();
+        Optional<Stat> there =
+                Target.isWindows() || path.startsWith("/") ? Fs.tryLstat(path) : Optional.empty();
         if (there.isEmpty() || !there.get().isSameFile(Metadata.fstat(call, fd))) {
             throw ErrnoException.of(call, ENOENT, path);
         }

@@ -1,10 +1,9 @@
 package dev.ferrule.posix.fs;
 
-import dev.ferrule.generated.Target;
-
 import static dev.ferrule.generated.Errnos.EINVAL;
 import static dev.ferrule.generated.Errnos.ENOENT;
 
+import dev.ferrule.generated.Target;
 import dev.ferrule.posix.ErrnoException;
 
 /**
@@ -17,9 +16,9 @@ record SplitPath(String parent, String name, boolean hadSlash) {
     /** Refuses a path that ends in no name of its own, as {@code /} and {@code a/..} do. */
     static SplitPath of(String call, String path) throws ErrnoException {
         // On Windows a backslash separates too, and a name may follow a drive directly.
-String slashed = Target.isWindows() ? path.replace('\\', '/') : path;
-int drive = Target.isWindows() && path.startsWith(":", 1) ? 2 : 0;
-int end = path.length();
+        String slashed = Target.isWindows() ? path.replace('\\', '/') : path;
+        int drive = Target.isWindows() && path.startsWith(":", 1) ? 2 : 0;
+        int end = path.length();
         while (end > drive && slashed.charAt(end - 1) == '/') {
             end--;
         }

@@ -1,15 +1,14 @@
 package dev.ferrule.posix.internal;
 
-import java.util.Map;
-import java.util.Optional;
-import org.jspecify.annotations.Nullable;
-
 import dev.ferrule.posix.Errno;
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.io.Fd;
 import java.lang.foreign.MemorySegment;
 import java.util.List;
+import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The seam between the typed API and a platform. The typed API calls nothing else.
@@ -51,24 +50,37 @@ public abstract class Backend extends LibcBackend {
     /** Returns the threads of a process, if the system gives each a priority of its own. */
     public abstract List<Integer> threadsOf(int pid) throws ErrnoException;
 
-/** Returns the words for an error, if the system has its own way to them. */
-public Optional<String> describe(Errno errno) { return Optional.empty(); }
+    /** Returns the words for an error, if the system has its own way to them. */
+    public Optional<String> describe(Errno errno) {
+        return Optional.empty();
+    }
 
-/** Returns the path of the device that takes all and gives nothing. */
-public String nullDevice() { return "/dev/null"; }
+    /** Returns the path of the device that takes all and gives nothing. */
+    public String nullDevice() {
+        return "/dev/null";
+    }
 
-/** Tells whether a descriptor is a pipe that stands for a terminal of Cygwin or MSYS2. */
-public long isCygwinPty(Scratch scratch, int fd) { return 0; }
+    /** Tells whether a descriptor is a pipe that stands for a terminal of Cygwin or MSYS2. */
+    public long isCygwinPty(Scratch scratch, int fd) {
+        return 0;
+    }
 
-/** Returns this process's command line. */
-public abstract List<String> arguments() throws ErrnoException;
+    /** Returns this process's command line. */
+    public abstract List<String> arguments() throws ErrnoException;
 
-/** Returns a copy of this process's environment. */
-public Map<String, String> variables() { return Environ.toMap(); }
+    /** Returns a copy of this process's environment. */
+    public Map<String, String> variables() {
+        return Environ.toMap();
+    }
 
-/** Returns one variable of the environment. */
-public Optional<String> variable(String name) throws ErrnoException { return Environ.get(name); }
+    /** Returns one variable of the environment. */
+    public Optional<String> variable(String name) throws ErrnoException {
+        return Environ.get(name);
+    }
 
-/** Sets a variable of the environment, or removes it if the value is null. */
-public void setVariable(String call, String name, @Nullable String value) throws ErrnoException { Environ.set(call, name, value); }
+    /** Sets a variable of the environment, or removes it if the value is null. */
+    public void setVariable(String call, String name, @Nullable String value)
+            throws ErrnoException {
+        Environ.set(call, name, value);
+    }
 }

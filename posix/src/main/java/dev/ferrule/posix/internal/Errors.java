@@ -1,8 +1,7 @@
 package dev.ferrule.posix.internal;
 
-import dev.ferrule.generated.Target;
-
 import dev.ferrule.generated.Errnos;
+import dev.ferrule.generated.Target;
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.io.Io;
 
@@ -11,7 +10,7 @@ public final class Errors {
     /** Below this a negative result is a value, as an offset into {@code /proc/pid/mem} can be. */
     private static final long LOWEST_FAILURE = Target.isWindows() ? Long.MIN_VALUE : -0xffff;
 
-private static final int ERRNO_BITS = 16;
+    private static final int ERRNO_BITS = 16;
 
     private Errors() {}
 
@@ -46,12 +45,18 @@ private static final int ERRNO_BITS = 16;
         }
     }
 
-/** Returns the failure that has an errno and, above it, the system's own code. */
-public static long failure(int errno, int code) { return -(Integer.toUnsignedLong(code) << ERRNO_BITS | errno); }
+    /** Returns the failure that has an errno and, above it, the system's own code. */
+    public static long failure(int errno, int code) {
+        return -(Integer.toUnsignedLong(code) << ERRNO_BITS | errno);
+    }
 
-/** Returns a failure's code: the system's own if it has one, or else the errno. */
-public static int code(long failure) { return (int) (-failure >>> ERRNO_BITS == 0 ? -failure : -failure >>> ERRNO_BITS); }
+    /** Returns a failure's code: the system's own if it has one, or else the errno. */
+    public static int code(long failure) {
+        return (int) (-failure >>> ERRNO_BITS == 0 ? -failure : -failure >>> ERRNO_BITS);
+    }
 
-/** Returns a result without the system's own code, to compare with a negated errno. */
-public static long plain(long result) { return failed(result) ? -(-result & ((1 << ERRNO_BITS) - 1)) : result; }
+    /** Returns a result without the system's own code, to compare with a negated errno. */
+    public static long plain(long result) {
+        return failed(result) ? -(-result & ((1 << ERRNO_BITS) - 1)) : result;
+    }
 }

@@ -1,8 +1,7 @@
 package dev.ferrule.posix.internal;
 
-import dev.ferrule.generated.Target;
-
 import dev.ferrule.generated.CFunction;
+import dev.ferrule.generated.Target;
 import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.Linker;
 import java.lang.foreign.MemorySegment;
@@ -26,8 +25,10 @@ final class Linkage {
 
     static @Nullable MethodHandle link(CFunction function, SymbolLookup libc) {
         // The C runtime of Windows has some of the same names, with other types and numbers.
-if (Target.isWindows()) { return null; }
-FunctionDescriptor descriptor = function.descriptor();
+        if (Target.isWindows()) {
+            return null;
+        }
+        FunctionDescriptor descriptor = function.descriptor();
         // The caller pops the arguments in every C convention of ours, so a callee ignores extra
         // ones.
         for (int i = 0; i < function.pins(); i++) {
@@ -67,17 +68,17 @@ FunctionDescriptor descriptor = function.descriptor();
                     .downcallHandle(symbol, descriptor, options.toArray(new Linker.Option[0]));
         } catch (IllegalCallerException e) {
             throw denied(e);
-}
-}
+        }
+    }
 
-static UnsatisfiedLinkError denied(IllegalCallerException e) {
-Module module = Linkage.class.getModule();
-            var denied =
-                    new UnsatisfiedLinkError(
-                            "Ferrule needs native access: start Java with --enable-native-access="
-                                    + (module.isNamed() ? module.getName() : "ALL-UNNAMED"));
-            denied.initCause(e);
-            return denied;
+    static UnsatisfiedLinkError denied(IllegalCallerException e) {
+        Module module = Linkage.class.getModule();
+        var denied =
+                new UnsatisfiedLinkError(
+                        "Ferrule needs native access: start Java with --enable-native-access="
+                                + (module.isNamed() ? module.getName() : "ALL-UNNAMED"));
+        denied.initCause(e);
+        return denied;
     }
 
     /** A downcall throws nothing checked, but {@code invokeExact} says that it may. */

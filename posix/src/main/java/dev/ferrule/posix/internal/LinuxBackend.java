@@ -1,8 +1,5 @@
 package dev.ferrule.posix.internal;
 
-import dev.ferrule.posix.PathCodec;
-import dev.ferrule.posix.io.Io;
-
 import static dev.ferrule.generated.Errnos.ENODATA;
 import static dev.ferrule.generated.Errnos.ENOENT;
 import static dev.ferrule.generated.Errnos.ENOSYS;
@@ -14,11 +11,13 @@ import dev.ferrule.generated.IovecStruct;
 import dev.ferrule.generated.LinuxFsConstants;
 import dev.ferrule.generated.StatStruct;
 import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.PathCodec;
 import dev.ferrule.posix.fs.Dir;
 import dev.ferrule.posix.fs.DirEntry;
 import dev.ferrule.posix.fs.FileType;
 import dev.ferrule.posix.fs.Fs;
 import dev.ferrule.posix.io.Fd;
+import dev.ferrule.posix.io.Io;
 import dev.ferrule.posix.io.OpenFlags;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
@@ -112,6 +111,11 @@ final class LinuxBackend extends Backend {
         return threads;
     }
 
-@Override
-public List<String> arguments() throws ErrnoException {try (Fd file = Fs.open("/proc/self/cmdline", OpenFlags.RDONLY)) { List<String> words = List.of(PathCodec.decode(Io.readAll(file)).split("\0", -1)); return words.subList(0, words.size() - 1); }}
+    @Override
+    public List<String> arguments() throws ErrnoException {
+        try (Fd file = Fs.open("/proc/self/cmdline", OpenFlags.RDONLY)) {
+            List<String> words = List.of(PathCodec.decode(Io.readAll(file)).split("\0", -1));
+            return words.subList(0, words.size() - 1);
+        }
+    }
 }

@@ -1,7 +1,6 @@
 package dev.ferrule.posix.internal;
 
 import dev.ferrule.generated.Target;
-
 import java.io.ByteArrayOutputStream;
 import java.net.URI;
 import java.nio.file.FileSystems;

@@ -1,8 +1,7 @@
 package dev.ferrule.posix.internal;
 
-import java.util.ServiceLoader;
-
 import dev.ferrule.generated.Target;
+import java.util.ServiceLoader;
 
 /** Chooses the back end, once. */
 public final class Platform {
@@ -10,14 +9,17 @@ public final class Platform {
     public static final Backend OS =
             switch (Target.current()) {
                 case LINUX_X86_64, LINUX_AARCH64 -> new LinuxBackend();
-case WINDOWS_X86_64 -> provided();
+                case WINDOWS_X86_64 -> provided();
             };
 
     private Platform() {}
 
-// An Error, because a class initializer would wrap anything else.
-private static Backend provided() {
-for (Backend backend : ServiceLoader.load(Backend.class, Backend.class.getClassLoader())) { return backend; }
-throw new UnsatisfiedLinkError("On Windows, Ferrule needs the jar dev.ferrule:ferrule-windows on the class path or the module path");
-}
+    // An Error, because a class initializer would wrap anything else.
+    private static Backend provided() {
+        for (Backend backend : ServiceLoader.load(Backend.class, Backend.class.getClassLoader())) {
+            return backend;
+        }
+        throw new UnsatisfiedLinkError(
+                "On Windows, Ferrule needs the jar dev.ferrule:ferrule-windows on the class path or the module path");
+    }
 }

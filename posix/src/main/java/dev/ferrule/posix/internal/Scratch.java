@@ -1,13 +1,12 @@
 package dev.ferrule.posix.internal;
 
-import dev.ferrule.generated.Target;
-
 import static dev.ferrule.generated.FsConstants.PATH_MAX;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
 
 import dev.ferrule.generated.Functions;
+import dev.ferrule.generated.Target;
 import dev.ferrule.generated.TimespecStruct;
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.io.Fd;
@@ -36,9 +35,9 @@ public final class Scratch implements AutoCloseable {
     public static final int STRUCT_SIZE = 512;
 
     /** The name of what a downcall captures. Winsock keeps its error in the same place. */
-static final String ERRNO = Target.isWindows() ? "GetLastError" : "errno";
+    static final String ERRNO = Target.isWindows() ? "GetLastError" : "errno";
 
-private static final int CALL_STATE_SIZE = 32;
+    private static final int CALL_STATE_SIZE = 32;
     private static final int STRUCT_OFFSET = 64;
     private static final int SPARE_SIZE = 3072;
     private static final int ALIGNMENT = 16;

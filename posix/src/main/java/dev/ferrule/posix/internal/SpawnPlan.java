@@ -68,9 +68,9 @@ public final class SpawnPlan {
     public long cloneFlags;
 
     /** On Windows, the job that the child starts in. */
-public @Nullable Fd job;
+    public @Nullable Fd job;
 
-private final Map<Stage, List<Step>> steps = new EnumMap<>(Stage.class);
+    private final Map<Stage, List<Step>> steps = new EnumMap<>(Stage.class);
 
     public SpawnPlan(List<String> arguments) {
         this.program = arguments.getFirst();
@@ -100,5 +100,7 @@ private final Map<Stage, List<Step>> steps = new EnumMap<>(Stage.class);
         return uid.isPresent() || gid.isPresent() || cloneFlags != 0;
     }
 
-public boolean hasSteps() { return !steps.isEmpty(); }
+    public boolean hasSteps() {
+        return !steps.isEmpty();
+    }
 }

@@ -1,10 +1,9 @@
 package dev.ferrule.posix.internal;
 
-import dev.ferrule.generated.Target;
-
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import dev.ferrule.generated.Target;
 import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
 
@@ -15,10 +14,12 @@ public final class Utf8 {
 
     private static final int ESCAPE = 0xDC00;
 
-    /** Names on Windows are 16-bit units, so there a lone surrogate is encoded as itself (WTF-8). */
-private static final boolean WIDE = Target.isWindows();
+    /**
+     * Names on Windows are 16-bit units, so there a lone surrogate is encoded as itself (WTF-8).
+     */
+    private static final boolean WIDE = Target.isWindows();
 
-private Utf8() {}
+    private Utf8() {}
 
     public static boolean isEscapedByte(int codePoint) {
         return !WIDE && codePoint >= ESCAPE + 0x80 && codePoint <= ESCAPE + 0xFF;

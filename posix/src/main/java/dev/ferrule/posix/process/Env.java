@@ -3,12 +3,6 @@ package dev.ferrule.posix.process;
 import static dev.ferrule.posix.internal.Platform.OS;
 
 import dev.ferrule.posix.ErrnoException;
-import dev.ferrule.posix.PathCodec;
-import dev.ferrule.posix.fs.Fs;
-import dev.ferrule.posix.internal.Environ;
-import dev.ferrule.posix.io.Fd;
-import dev.ferrule.posix.io.Io;
-import dev.ferrule.posix.io.OpenFlags;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;

@@ -4,7 +4,6 @@ import static dev.ferrule.posix.internal.Platform.OS;
 
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.PathCodec;
-import dev.ferrule.posix.internal.Environ;
 import dev.ferrule.posix.internal.SpawnPlan;
 import dev.ferrule.posix.io.Fd;
 import dev.ferrule.posix.signal.Signal;

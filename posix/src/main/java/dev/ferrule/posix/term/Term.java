@@ -55,12 +55,19 @@ public final class Term {
         }
     }
 
-    /** Tells whether a descriptor is one of the pipes that Cygwin and MSYS2 give a Windows program in place of a terminal. Elsewhere it is false. */
-public static boolean isCygwinPty(Fd fd) {
-try { return FdCall.attempt("isCygwinPty", fd, OS::isCygwinPty) > 0; } catch (ErrnoException closed) { return false; }
-}
+    /**
+     * Tells whether a descriptor is one of the pipes that Cygwin and MSYS2 give a Windows program
+     * in place of a terminal. Elsewhere it is false.
+     */
+    public static boolean isCygwinPty(Fd fd) {
+        try {
+            return FdCall.attempt("isCygwinPty", fd, OS::isCygwinPty) > 0;
+        } catch (ErrnoException closed) {
+            return false;
+        }
+    }
 
-/** Returns a terminal's path, as {@code ttyname(3)} does. */
+    /** Returns a terminal's path, as {@code ttyname(3)} does. */
     public static String ttyname(Fd terminal) throws ErrnoException {
         return name("ttyname", terminal, OS::ttynameR);
     }

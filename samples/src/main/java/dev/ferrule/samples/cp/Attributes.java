@@ -81,7 +81,10 @@ final class Attributes {
             Fs.fchownat(dir, name, from.uid(), from.gid(), flags);
             return from.permissions();
         } catch (ErrnoException e) {
-            if (e.errno() != Errno.EPERM && e.errno() != Errno.EINVAL) {
+            // A system without owners has none to keep.
+            if (!(e instanceof ErrnoException.Unsupported)
+                    && e.errno() != Errno.EPERM
+                    && e.errno() != Errno.EINVAL) {
                 throw e;
             }
             quietly(() -> Fs.fchownat(dir, name, Fs.UNCHANGED, from.gid(), flags));

@@ -54,7 +54,9 @@ final class Contents {
     private static boolean hasHoles(Fd in, Stat from) throws ErrnoException {
         try {
             return Io.tryLseek(in, 0, Whence.HOLE).orElse(Long.MAX_VALUE) < from.size();
-        } catch (ErrnoException.InvalidArgument | ErrnoException.Unseekable e) {
+        } catch (ErrnoException.InvalidArgument
+                | ErrnoException.Unseekable
+                | ErrnoException.Unsupported e) {
             return false;
         }
     }

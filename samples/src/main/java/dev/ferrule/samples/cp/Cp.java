@@ -9,6 +9,7 @@ import dev.ferrule.posix.io.OpenFlags;
 import dev.ferrule.samples.cli.Report;
 import dev.ferrule.samples.progress.Progress;
 import dev.ferrule.samples.progress.Task;
+import java.io.File;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
@@ -126,12 +127,12 @@ public final class Cp implements Callable<Integer> {
     }
 
     private static String nameOf(String path) {
-        String trimmed = path.replaceFirst("/+\\z", "");
+        String trimmed = path.replace(File.separatorChar, '/').replaceFirst("/+\\z", "");
         return trimmed.isEmpty() ? "." : trimmed.substring(trimmed.lastIndexOf('/') + 1);
     }
 
     private static String parentOf(String path) {
-        String trimmed = path.replaceFirst("/+\\z", "");
+        String trimmed = path.replace(File.separatorChar, '/').replaceFirst("/+\\z", "");
         int slash = trimmed.lastIndexOf('/');
         return slash >= 0 ? trimmed.substring(0, slash + 1) : trimmed.isEmpty() ? "/" : ".";
     }

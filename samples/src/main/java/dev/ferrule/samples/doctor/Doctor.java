@@ -9,7 +9,9 @@ import dev.ferrule.posix.system.ConfStr;
 import dev.ferrule.posix.system.Sys;
 import dev.ferrule.samples.cli.Lines;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import picocli.CommandLine.Command;
@@ -30,7 +32,9 @@ public final class Doctor implements Callable<Integer> {
         try (var out = new Lines()) {
             row(out, "platform", Abi.platform());
             row(out, "kernel", Sys.uname().sysname() + " " + Sys.uname().release());
-            row(out, "libc", Sys.confstr(ConfStr.GNU_LIBC_VERSION).orElse("not glibc"));
+            if (Abi.platform().startsWith("linux")) {
+                row(out, "libc", Sys.confstr(ConfStr.GNU_LIBC_VERSION).orElse("not glibc"));
+            }
             row(out, "java", Runtime.version().toString());
             row(out, "directory", directory);
             out.print("");
@@ -59,12 +63,18 @@ public final class Doctor implements Callable<Integer> {
     private static String verdict(Feature feature) {
         try {
             return feature.trial().works() ? "yes" : "no (accepted, but without its effect)";
+        } catch (UncheckedIOException e) {
+            return refusal(Objects.requireNonNull(e.getCause()));
         } catch (IOException e) {
-            return "no ("
-                    + (e instanceof ErrnoException failure
-                            ? failure.call() + ": " + failure.errno()
-                            : e.getMessage())
-                    + ")";
+            return refusal(e);
         }
+    }
+
+    private static String refusal(IOException e) {
+        return "no ("
+                + (e instanceof ErrnoException failure
+                        ? failure.call() + ": " + failure.errno()
+                        : e.getMessage())
+                + ")";
     }
 }

@@ -8,6 +8,7 @@ import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.process.Child;
 import dev.ferrule.posix.process.Spawn;
 import dev.ferrule.posix.process.WaitStatus;
+import dev.ferrule.posix.raw.Abi;
 import dev.ferrule.posix.signal.Signal;
 import dev.ferrule.posix.signal.SignalQueue;
 import dev.ferrule.posix.signal.Signals;
@@ -35,7 +36,11 @@ final class ProcessFeatures {
     }
 
     private static boolean spawn() throws ErrnoException {
-        try (Child child = Spawn.of("/bin/sh", "-c", "exit 7").start()) {
+        Spawn shell =
+                Abi.platform().startsWith("windows")
+                        ? Spawn.of("cmd", "/c", "exit", "7")
+                        : Spawn.of("/bin/sh", "-c", "exit 7");
+        try (Child child = shell.start()) {
             return child.waitFor(PATIENCE).shellCode() == 7;
         }
     }

@@ -9,6 +9,7 @@ import dev.ferrule.posix.fs.Stat;
 import dev.ferrule.posix.fs.Walk;
 import dev.ferrule.posix.io.Fd;
 import dev.ferrule.posix.io.Io;
+import dev.ferrule.posix.raw.Abi;
 import dev.ferrule.samples.cli.FileId;
 import dev.ferrule.samples.progress.Task;
 import java.util.ArrayList;
@@ -212,7 +213,7 @@ final class Scan {
     }
 
     private static void orderAsGnu(Fd dir, List<DirEntry> entries) throws ErrnoException {
-        if (entries.size() > GNU_SORT_ABOVE) {
+        if (entries.size() > GNU_SORT_ABOVE && Abi.platform().startsWith("linux")) {
             long type = LinuxFs.fstatfs(dir).type();
             if (type != StatFs.TMPFS && type != StatFs.NFS && type != StatFs.CIFS) {
                 entries.sort((a, b) -> Long.compareUnsigned(a.ino(), b.ino()));

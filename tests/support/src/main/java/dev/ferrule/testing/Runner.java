@@ -1,16 +1,15 @@
 package dev.ferrule.testing;
 
-import org.junit.platform.launcher.TestExecutionListener;
-import org.junit.platform.launcher.TestPlan;
-import org.junit.platform.launcher.TestIdentifier;
-import org.junit.platform.launcher.core.LauncherFactory;
-import org.junit.platform.launcher.core.LauncherDiscoveryRequestBuilder;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 import org.junit.platform.engine.TestExecutionResult;
 import org.junit.platform.engine.discovery.DiscoverySelectors;
 import org.junit.platform.engine.support.descriptor.MethodSource;
-
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
+import org.junit.platform.launcher.TestExecutionListener;
+import org.junit.platform.launcher.TestIdentifier;
+import org.junit.platform.launcher.TestPlan;
+import org.junit.platform.launcher.core.LauncherDiscoveryRequestBuilder;
+import org.junit.platform.launcher.core.LauncherFactory;
 
 /**
  * Runs the tests of some packages in this one JVM, for platforms that Maven doesn't run on. It
@@ -28,18 +27,32 @@ public final class Runner implements TestExecutionListener {
     private Runner() {}
 
     public static void main(String[] args) {
-        var request = LauncherDiscoveryRequestBuilder.request()
-                .configurationParameter("junit.jupiter.execution.timeout.default", System.getProperty("ferrule.timeout", "2m"))
-                .configurationParameter("junit.jupiter.execution.timeout.thread.mode.default", "SEPARATE_THREAD")
-                .configurationParameter("jqwik.database", "")
-                .configurationParameter("jqwik.reporting.onlyfailures", "true");
+        var request =
+                LauncherDiscoveryRequestBuilder.request()
+                        .configurationParameter(
+                                "junit.jupiter.execution.timeout.default",
+                                System.getProperty("ferrule.timeout", "2m"))
+                        .configurationParameter(
+                                "junit.jupiter.execution.timeout.thread.mode.default",
+                                "SEPARATE_THREAD")
+                        .configurationParameter("jqwik.database", "")
+                        .configurationParameter("jqwik.reporting.onlyfailures", "true");
         for (String name : args) {
-            request.selectors(name.matches(".*\\.[A-Z]\\w*") ? DiscoverySelectors.selectClass(name) : DiscoverySelectors.selectPackage(name));
+            request.selectors(
+                    name.matches(".*\\.[A-Z]\\w*")
+                            ? DiscoverySelectors.selectClass(name)
+                            : DiscoverySelectors.selectPackage(name));
         }
         var runner = new Runner();
         LauncherFactory.create().execute(request.build(), runner);
-        System.out.printf("%s on %s, Java %s: %d passed, %d failed, %d skipped%n", System.getProperty("os.name"),
-                System.getProperty("os.arch"), Runtime.version().feature(), runner.passed, runner.failed, runner.skipped);
+        System.out.printf(
+                "%s on %s, Java %s: %d passed, %d failed, %d skipped%n",
+                System.getProperty("os.name"),
+                System.getProperty("os.arch"),
+                Runtime.version().feature(),
+                runner.passed,
+                runner.failed,
+                runner.skipped);
         System.exit(runner.failed == 0 && runner.passed > 0 ? 0 : 1);
     }
 
@@ -50,7 +63,10 @@ public final class Runner implements TestExecutionListener {
 
     @Override
     public void executionSkipped(TestIdentifier test, String reason) {
-        long below = Objects.requireNonNull(plan).getDescendants(test).stream().filter(TestIdentifier::isTest).count();
+        long below =
+                Objects.requireNonNull(plan).getDescendants(test).stream()
+                        .filter(TestIdentifier::isTest)
+                        .count();
         skipped += (int) Math.max(1, below);
         System.out.println("skipped " + name(test) + ": " + reason);
     }
@@ -59,7 +75,12 @@ public final class Runner implements TestExecutionListener {
     public void executionFinished(TestIdentifier test, TestExecutionResult result) {
         switch (result.getStatus()) {
             case SUCCESSFUL -> passed += test.isTest() ? 1 : 0;
-            case ABORTED -> executionSkipped(test, result.getThrowable().map(Throwable::getMessage).orElse("no reason given"));
+            case ABORTED ->
+                    executionSkipped(
+                            test,
+                            result.getThrowable()
+                                    .map(Throwable::getMessage)
+                                    .orElse("no reason given"));
             case FAILED -> {
                 failed++;
                 System.out.println("FAILED " + name(test));

@@ -502,20 +502,6 @@ public final class Win32 {
         static final MethodHandle HANDLE = Dlls.link("kernel32", "DisconnectNamedPipe", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG), true);
     }
 
-    /** {@code WINBOOL WaitNamedPipeW(LPCWSTR lpNamedPipeName, DWORD nTimeOut)}. */
-    public static long WaitNamedPipeW(Scratch scratch, MemorySegment lpNamedPipeName, int nTimeOut) {
-        try {
-            int result = (int) LinkedWaitNamedPipeW.HANDLE.invokeExact(scratch.callState(), lpNamedPipeName, nTimeOut);
-            return result == 0 ? Codes.win32(scratch.errno()) : Integer.toUnsignedLong(result);
-        } catch (Throwable thrown) {
-            throw Dlls.rethrow(thrown);
-        }
-    }
-
-    private static final class LinkedWaitNamedPipeW {
-        static final MethodHandle HANDLE = Dlls.link("kernel32", "WaitNamedPipeW", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT), true);
-    }
-
     /** {@code NTSTATUS NtCreateFile(PHANDLE FileHandle, ACCESS_MASK DesiredAccess, POBJECT_ATTRIBUTES ObjectAttributes, PIO_STATUS_BLOCK IoStatusBlock, PLARGE_INTEGER AllocationSize, ULONG FileAttributes, ULONG ShareAccess, ULONG CreateDisposition, ULONG CreateOptions, PVOID EaBuffer, ULONG EaLength)}. */
     public static long NtCreateFile(Scratch scratch, MemorySegment FileHandle, int DesiredAccess, MemorySegment ObjectAttributes, MemorySegment IoStatusBlock, MemorySegment AllocationSize, int FileAttributes, int ShareAccess, int CreateDisposition, int CreateOptions, MemorySegment EaBuffer, int EaLength) {
         try {
@@ -1132,20 +1118,6 @@ public final class Win32 {
         static final MethodHandle HANDLE = Dlls.link("kernel32", "GetThreadTimes", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS), true);
     }
 
-    /** {@code DWORD GetProcessId(HANDLE Process)}. */
-    public static long GetProcessId(Scratch scratch, long Process) {
-        try {
-            int result = (int) LinkedGetProcessId.HANDLE.invokeExact(scratch.callState(), Process);
-            return result == 0 ? Codes.win32(scratch.errno()) : Integer.toUnsignedLong(result);
-        } catch (Throwable thrown) {
-            throw Dlls.rethrow(thrown);
-        }
-    }
-
-    private static final class LinkedGetProcessId {
-        static final MethodHandle HANDLE = Dlls.link("kernel32", "GetProcessId", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG), true);
-    }
-
     /** {@code DWORD ResumeThread(HANDLE hThread)}. */
     public static long ResumeThread(Scratch scratch, long hThread) {
         try {
@@ -1468,20 +1440,6 @@ public final class Win32 {
         static final MethodHandle HANDLE = Dlls.link("kernel32", "GetStdHandle", FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT), false);
     }
 
-    /** {@code WINBOOL SetStdHandle(DWORD nStdHandle, HANDLE hHandle)}. */
-    public static long SetStdHandle(Scratch scratch, int nStdHandle, long hHandle) {
-        try {
-            int result = (int) LinkedSetStdHandle.HANDLE.invokeExact(scratch.callState(), nStdHandle, hHandle);
-            return result == 0 ? Codes.win32(scratch.errno()) : Integer.toUnsignedLong(result);
-        } catch (Throwable thrown) {
-            throw Dlls.rethrow(thrown);
-        }
-    }
-
-    private static final class LinkedSetStdHandle {
-        static final MethodHandle HANDLE = Dlls.link("kernel32", "SetStdHandle", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG), true);
-    }
-
     /** {@code WINBOOL GetConsoleMode(HANDLE hConsoleHandle, LPDWORD lpMode)}. */
     public static long GetConsoleMode(Scratch scratch, long hConsoleHandle, MemorySegment lpMode) {
         try {
@@ -1592,20 +1550,6 @@ public final class Win32 {
 
     private static final class LinkedQueryPerformanceFrequency {
         static final MethodHandle HANDLE = Dlls.link("kernel32", "QueryPerformanceFrequency", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS), true);
-    }
-
-    /** {@code ULONGLONG GetTickCount64(void)}. */
-    public static long GetTickCount64(Scratch scratch) {
-        try {
-            long result = (long) LinkedGetTickCount64.HANDLE.invokeExact();
-            return result;
-        } catch (Throwable thrown) {
-            throw Dlls.rethrow(thrown);
-        }
-    }
-
-    private static final class LinkedGetTickCount64 {
-        static final MethodHandle HANDLE = Dlls.link("kernel32", "GetTickCount64", FunctionDescriptor.of(ValueLayout.JAVA_LONG), false);
     }
 
     /** {@code LPWSTR GetCommandLineW(void)}. */

@@ -1,18 +1,19 @@
 package dev.ferrule.windows.internal;
 
-import dev.ferrule.posix.internal.Descriptor;
 import static dev.ferrule.generated.Errnos.EBADF;
 import static dev.ferrule.generated.Errnos.ENOSYS;
-import dev.ferrule.posix.ErrnoException;
-import dev.ferrule.posix.internal.Errors;
-import dev.ferrule.posix.io.Fd;
-import java.util.function.LongSupplier;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import dev.ferrule.posix.internal.Scratch;
-import dev.ferrule.generated.Target;
 import static dev.ferrule.windows.internal.Codes.check;
 import static dev.ferrule.windows.internal.Codes.refuse;
+
+import dev.ferrule.generated.Target;
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.internal.Descriptor;
+import dev.ferrule.posix.internal.Errors;
+import dev.ferrule.posix.internal.Scratch;
+import dev.ferrule.posix.io.Fd;
+import java.util.Objects;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
 
 /** The edge of this module, where a {@link Failure} becomes a result or an exception. */
 public final class Calls {
@@ -47,7 +48,9 @@ public final class Calls {
     }
 
     /** As {@link #run(String, Body)}, and an exception names both paths. */
-    public static <T> T run(String call, @Nullable String path, @Nullable String second, Body<T> body) throws ErrnoException {
+    public static <T> T run(
+            String call, @Nullable String path, @Nullable String second, Body<T> body)
+            throws ErrnoException {
         try (Scratch scratch = Scratch.open()) {
             refuse(!Target.isWindows(), ENOSYS);
             return body.run(scratch);

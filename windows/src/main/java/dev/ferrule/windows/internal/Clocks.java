@@ -1,5 +1,6 @@
 package dev.ferrule.windows.internal;
 
+import static dev.ferrule.generated.Errnos.EOPNOTSUPP;
 import static dev.ferrule.generated.TimeConstants.CLOCK_BOOTTIME;
 import static dev.ferrule.generated.TimeConstants.CLOCK_MONOTONIC;
 import static dev.ferrule.generated.TimeConstants.CLOCK_MONOTONIC_COARSE;
@@ -8,16 +9,16 @@ import static dev.ferrule.generated.TimeConstants.CLOCK_PROCESS_CPUTIME_ID;
 import static dev.ferrule.generated.TimeConstants.CLOCK_REALTIME;
 import static dev.ferrule.generated.TimeConstants.CLOCK_REALTIME_COARSE;
 import static dev.ferrule.generated.TimeConstants.CLOCK_THREAD_CPUTIME_ID;
-import java.time.Duration;
-import static dev.ferrule.generated.Errnos.EOPNOTSUPP;
-import java.time.Instant;
-import static java.lang.foreign.ValueLayout.JAVA_LONG;
-import java.lang.foreign.MemorySegment;
-import dev.ferrule.posix.internal.Scratch;
-import java.util.concurrent.TimeUnit;
-import dev.ferrule.generated.TimevalStruct;
 import static dev.ferrule.windows.internal.Codes.check;
 import static dev.ferrule.windows.internal.Codes.refuse;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
+import dev.ferrule.generated.TimevalStruct;
+import dev.ferrule.posix.internal.Scratch;
+import java.lang.foreign.MemorySegment;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.concurrent.TimeUnit;
 
 /** The clocks of POSIX, by those of Windows. */
 public final class Clocks {
@@ -46,14 +47,18 @@ public final class Clocks {
 
     static Duration read(Scratch scratch, int clock) {
         return switch (clock) {
-            case CLOCK_REALTIME, CLOCK_REALTIME_COARSE -> Duration.between(Instant.EPOCH, now(scratch));
+            case CLOCK_REALTIME, CLOCK_REALTIME_COARSE ->
+                    Duration.between(Instant.EPOCH, now(scratch));
             case CLOCK_MONOTONIC, CLOCK_MONOTONIC_RAW, CLOCK_MONOTONIC_COARSE, CLOCK_BOOTTIME -> {
                 long count = counter(scratch);
                 long frequency = frequency(scratch);
-                yield Duration.ofSeconds(count / frequency, count % frequency * 1_000_000_000 / frequency);
+                yield Duration.ofSeconds(
+                        count / frequency, count % frequency * 1_000_000_000 / frequency);
             }
-            case CLOCK_PROCESS_CPUTIME_ID -> cpu(scratch, Win32.GetCurrentProcess(scratch), false).total();
-            case CLOCK_THREAD_CPUTIME_ID -> cpu(scratch, Win32.GetCurrentThread(scratch), true).total();
+            case CLOCK_PROCESS_CPUTIME_ID ->
+                    cpu(scratch, Win32.GetCurrentProcess(scratch), false).total();
+            case CLOCK_THREAD_CPUTIME_ID ->
+                    cpu(scratch, Win32.GetCurrentThread(scratch), true).total();
             default -> throw new Failure(-EOPNOTSUPP);
         };
     }
@@ -62,7 +67,11 @@ public final class Clocks {
     static Duration resolution(Scratch scratch, int clock) {
         var _ = read(scratch, clock);
         return switch (clock) {
-            case CLOCK_REALTIME, CLOCK_REALTIME_COARSE, CLOCK_PROCESS_CPUTIME_ID, CLOCK_THREAD_CPUTIME_ID -> Ticks.duration(1);
+            case CLOCK_REALTIME,
+                    CLOCK_REALTIME_COARSE,
+                    CLOCK_PROCESS_CPUTIME_ID,
+                    CLOCK_THREAD_CPUTIME_ID ->
+                    Ticks.duration(1);
             default -> Duration.ofNanos(Math.ceilDiv(1_000_000_000, frequency(scratch)));
         };
     }
@@ -77,8 +86,12 @@ public final class Clocks {
         MemorySegment unused = scratch.cell(0);
         MemorySegment kernel = scratch.cell(0);
         MemorySegment user = scratch.cell(0);
-        check(thread ? Win32.GetThreadTimes(scratch, handle, unused, unused, kernel, user) : Win32.GetProcessTimes(scratch, handle, unused, unused, kernel, user));
-        return new Cpu(Ticks.duration(user.get(JAVA_LONG, 0)), Ticks.duration(kernel.get(JAVA_LONG, 0)));
+        check(
+                thread
+                        ? Win32.GetThreadTimes(scratch, handle, unused, unused, kernel, user)
+                        : Win32.GetProcessTimes(scratch, handle, unused, unused, kernel, user));
+        return new Cpu(
+                Ticks.duration(user.get(JAVA_LONG, 0)), Ticks.duration(kernel.get(JAVA_LONG, 0)));
     }
 
     static long timeval(MemorySegment memory, long at, Duration time) {

@@ -2,16 +2,18 @@ package dev.ferrule.windows.internal;
 
 import static dev.ferrule.generated.Errnos.EISDIR;
 import static dev.ferrule.generated.Errnos.ENOENT;
-import dev.ferrule.posix.internal.Errors;
 import static dev.ferrule.generated.windows.ErrorCodes.STATUS_DELETE_PENDING;
 import static dev.ferrule.generated.windows.ErrorCodes.STATUS_FILE_DELETED;
 import static dev.ferrule.generated.windows.ErrorCodes.STATUS_FILE_IS_A_DIRECTORY;
-import dev.ferrule.posix.internal.Scratch;
 import static dev.ferrule.generated.windows.ErrorCodes.WIN32_HRESULT;
 
+import dev.ferrule.posix.internal.Errors;
+import dev.ferrule.posix.internal.Scratch;
+
 /**
- * Results that tell of failure. Each holds an errno for the typed API and the code that Windows gave:
- * an NTSTATUS, or a Win32 or Winsock error as an HRESULT, so that no two kinds share a number.
+ * Results that tell of failure. Each holds an errno for the typed API and the code that Windows
+ * gave: an NTSTATUS, or a Win32 or Winsock error as an HRESULT, so that no two kinds share a
+ * number.
  */
 public final class Codes {
     private static final int WIN32_BITS = 0xffff;
@@ -30,12 +32,14 @@ public final class Codes {
 
     /** Returns the errno for a code of any kind, or 0 if it has none. */
     static int errno(int code) {
-        return code >= 0 ? code : switch (code) {
-            // Win32 calls these three "access denied".
-            case STATUS_FILE_IS_A_DIRECTORY -> EISDIR;
-            case STATUS_DELETE_PENDING, STATUS_FILE_DELETED -> ENOENT;
-            default -> ErrorTable.ofWin32(toWin32(code));
-        };
+        return code >= 0
+                ? code
+                : switch (code) {
+                    // Win32 calls these three "access denied".
+                    case STATUS_FILE_IS_A_DIRECTORY -> EISDIR;
+                    case STATUS_DELETE_PENDING, STATUS_FILE_DELETED -> ENOENT;
+                    default -> ErrorTable.ofWin32(toWin32(code));
+                };
     }
 
     /** Tells a negative code's kind. */

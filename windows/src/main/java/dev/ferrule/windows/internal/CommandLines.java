@@ -3,14 +3,17 @@ package dev.ferrule.windows.internal;
 import java.util.ArrayList;
 import java.util.List;
 
-/** A process gets one string, and splits it itself. These are the rules of the C runtime for that. */
+/**
+ * A process gets one string, and splits it itself. These are the rules of the C runtime for that.
+ */
 public final class CommandLines {
     private CommandLines() {}
 
     /** Joins words. The first is read by other rules, which can't express a quote. */
     public static String join(List<String> words) {
         if (words.isEmpty() || words.getFirst().contains("\"")) {
-            throw new IllegalArgumentException("a command line needs a program's name, without quotes");
+            throw new IllegalArgumentException(
+                    "a command line needs a program's name, without quotes");
         }
         var line = new StringBuilder().append('"').append(words.getFirst()).append('"');
         words.subList(1, words.size()).forEach(word -> append(line.append(' '), word));
@@ -19,7 +22,8 @@ public final class CommandLines {
 
     private static void append(StringBuilder line, String word) {
         // Some programs, such as java, expand a wildcard that has no quotes.
-        if (!word.isEmpty() && word.chars().noneMatch(c -> c <= ' ' || c == '"' || c == '*' || c == '?')) {
+        if (!word.isEmpty()
+                && word.chars().noneMatch(c -> c <= ' ' || c == '"' || c == '*' || c == '?')) {
             line.append(word);
             return;
         }

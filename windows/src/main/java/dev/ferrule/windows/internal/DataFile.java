@@ -1,14 +1,21 @@
 package dev.ferrule.windows.internal;
 
-import java.lang.foreign.Arena;
 import static dev.ferrule.generated.Errnos.EAGAIN;
 import static dev.ferrule.generated.Errnos.EBADF;
 import static dev.ferrule.generated.Errnos.EOPNOTSUPP;
 import static dev.ferrule.generated.Errnos.EPIPE;
+import static dev.ferrule.generated.FsConstants.S_IFCHR;
+import static dev.ferrule.generated.IoConstants.O_ACCMODE;
+import static dev.ferrule.generated.IoConstants.O_APPEND;
+import static dev.ferrule.generated.IoConstants.O_PATH;
+import static dev.ferrule.generated.IoConstants.O_RDONLY;
+import static dev.ferrule.generated.IoConstants.O_RDWR;
+import static dev.ferrule.generated.IoConstants.O_WRONLY;
+import static dev.ferrule.generated.IoConstants.POLLIN;
+import static dev.ferrule.generated.IoConstants.POLLOUT;
 import static dev.ferrule.generated.windows.ErrorCodes.ERROR_HANDLE_EOF;
 import static dev.ferrule.generated.windows.ErrorCodes.ERROR_IO_PENDING;
 import static dev.ferrule.generated.windows.ErrorCodes.ERROR_MORE_DATA;
-import dev.ferrule.posix.internal.Errors;
 import static dev.ferrule.generated.windows.FileConstants.FILE_APPEND_DATA;
 import static dev.ferrule.generated.windows.FileConstants.FILE_READ_DATA;
 import static dev.ferrule.generated.windows.FileConstants.FILE_SYNCHRONOUS_IO_ALERT;
@@ -19,24 +26,21 @@ import static dev.ferrule.generated.windows.FileConstants.FILE_TYPE_PIPE;
 import static dev.ferrule.generated.windows.FileConstants.FILE_WRITE_DATA;
 import static dev.ferrule.generated.windows.FileConstants.FileAccessInformation;
 import static dev.ferrule.generated.windows.FileConstants.FileModeInformation;
-import static java.lang.foreign.ValueLayout.JAVA_LONG;
-import java.lang.foreign.MemorySegment;
-import static java.lang.foreign.MemorySegment.NULL;
-import static dev.ferrule.generated.IoConstants.O_ACCMODE;
-import static dev.ferrule.generated.IoConstants.O_APPEND;
-import static dev.ferrule.generated.IoConstants.O_PATH;
-import static dev.ferrule.generated.IoConstants.O_RDONLY;
-import static dev.ferrule.generated.IoConstants.O_RDWR;
-import static dev.ferrule.generated.IoConstants.O_WRONLY;
-import static dev.ferrule.generated.IoConstants.POLLIN;
-import static dev.ferrule.generated.IoConstants.POLLOUT;
-import static dev.ferrule.generated.FsConstants.S_IFCHR;
-import dev.ferrule.posix.internal.Scratch;
-import dev.ferrule.generated.windows.WinOverlapped;
 import static dev.ferrule.windows.internal.Codes.check;
 import static dev.ferrule.windows.internal.Codes.refuse;
+import static java.lang.foreign.MemorySegment.NULL;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
-/** A handle that {@code ReadFile} and {@code WriteFile} work on. By itself it is a device, such as the console. */
+import dev.ferrule.generated.windows.WinOverlapped;
+import dev.ferrule.posix.internal.Errors;
+import dev.ferrule.posix.internal.Scratch;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+
+/**
+ * A handle that {@code ReadFile} and {@code WriteFile} work on. By itself it is a device, such as
+ * the console.
+ */
 class DataFile extends KernelObject {
     /** In place of an offset: where the file's position is. */
     static final long HERE = -2;
@@ -60,30 +64,49 @@ class DataFile extends KernelObject {
     /** Takes over a handle, and asks Windows what it is. */
     static KernelObject of(Scratch scratch, long handle) {
         long type = Win32.GetFileType(scratch, handle);
-        long mode = Calls.result(() -> FileInfo.number(scratch, handle, FileModeInformation, Integer.BYTES));
-        boolean overlapped = mode >= 0 && (mode & (FILE_SYNCHRONOUS_IO_NONALERT | FILE_SYNCHRONOUS_IO_ALERT)) == 0;
-        KernelObject file = switch ((int) type) {
-            case FILE_TYPE_DISK -> new DiskFile(handle, overlapped, Calls.result(() -> FileInfo.kind(scratch, handle).isDirectory() ? 1 : 0) == 1);
-            case FILE_TYPE_PIPE -> new PipeFile(handle, overlapped);
-            case FILE_TYPE_CHAR -> new DataFile(handle, overlapped);
-            default -> new KernelObject(handle);
-        };
-        long access = Calls.result(() -> FileInfo.number(scratch, handle, FileAccessInformation, Integer.BYTES));
+        long mode =
+                Calls.result(
+                        () -> FileInfo.number(scratch, handle, FileModeInformation, Integer.BYTES));
+        boolean overlapped =
+                mode >= 0
+                        && (mode & (FILE_SYNCHRONOUS_IO_NONALERT | FILE_SYNCHRONOUS_IO_ALERT)) == 0;
+        KernelObject file =
+                switch ((int) type) {
+                    case FILE_TYPE_DISK ->
+                            new DiskFile(
+                                    handle,
+                                    overlapped,
+                                    Calls.result(() ->
+                                            FileInfo.kind(scratch, handle).isDirectory() ? 1 : 0)
+                                            == 1);
+                    case FILE_TYPE_PIPE -> new PipeFile(handle, overlapped);
+                    case FILE_TYPE_CHAR -> new DataFile(handle, overlapped);
+                    default -> new KernelObject(handle);
+                };
+        long access =
+                Calls.result(() ->
+                        FileInfo.number(scratch, handle, FileAccessInformation, Integer.BYTES));
         if (access >= 0 && type != FILE_TYPE_CHAR) {
             boolean writes = (access & (FILE_WRITE_DATA | FILE_APPEND_DATA)) != 0;
-            file.flags = (access & FILE_READ_DATA) == 0 ? writes ? O_WRONLY : O_PATH : writes ? O_RDWR : O_RDONLY;
+            file.flags =
+                    (access & FILE_READ_DATA) == 0
+                            ? writes ? O_WRONLY : O_PATH
+                            : writes ? O_RDWR : O_RDONLY;
             file.flags |= writes && (access & FILE_WRITE_DATA) == 0 ? O_APPEND : 0;
         }
         return file;
     }
 
     final boolean allows(int mode) {
-        return (flags & O_PATH) == 0 && ((flags & O_ACCMODE) == mode || (flags & O_ACCMODE) == O_RDWR);
+        return (flags & O_PATH) == 0
+                && ((flags & O_ACCMODE) == mode || (flags & O_ACCMODE) == O_RDWR);
     }
 
     @Override
     long read(Scratch scratch, MemorySegment buffer, int count, boolean wait) {
-        return !wait && ready(scratch, POLLIN) == 0 ? -EAGAIN : readAt(scratch, buffer, count, HERE);
+        return !wait && ready(scratch, POLLIN) == 0
+                ? -EAGAIN
+                : readAt(scratch, buffer, count, HERE);
     }
 
     @Override
@@ -93,14 +116,30 @@ class DataFile extends KernelObject {
 
     final long readAt(Scratch scratch, MemorySegment buffer, int count, long offset) {
         refuse(!allows(O_RDONLY), EBADF);
-        long result = count == 0 ? 0 : complete(scratch, offset, buffer, (at, done) -> Win32.ReadFile(scratch, handle, buffer, count, done, at));
-        return Codes.is(result, ERROR_MORE_DATA) ? count : Codes.is(result, ERROR_HANDLE_EOF) || isHangUp(result) ? 0 : result;
+        long result =
+                count == 0
+                        ? 0
+                        : complete(
+                                scratch,
+                                offset,
+                                buffer,
+                                (at, done) ->
+                                        Win32.ReadFile(scratch, handle, buffer, count, done, at));
+        return Codes.is(result, ERROR_MORE_DATA)
+                ? count
+                : Codes.is(result, ERROR_HANDLE_EOF) || isHangUp(result) ? 0 : result;
     }
 
     final long writeAt(Scratch scratch, MemorySegment buffer, int count, long offset) {
         refuse(!allows(O_WRONLY), EBADF);
         // The reader of a pipe would take an empty write for the end.
-        return count == 0 ? 0 : complete(scratch, offset, buffer, (at, done) -> Win32.WriteFile(scratch, handle, buffer, count, done, at));
+        return count == 0
+                ? 0
+                : complete(
+                        scratch,
+                        offset,
+                        buffer,
+                        (at, done) -> Win32.WriteFile(scratch, handle, buffer, count, done, at));
     }
 
     static boolean isHangUp(long result) {
@@ -113,29 +152,52 @@ class DataFile extends KernelObject {
         return overlapped;
     }
 
-    /** Makes a call and waits for its end, with {@code buffer} kept alive. Returns its count of bytes. */
+    /**
+     * Makes a call and waits for its end, with {@code buffer} kept alive. Returns its count of
+     * bytes.
+     */
     final long complete(Scratch scratch, long offset, MemorySegment buffer, Operation operation) {
         MemorySegment count = scratch.cell(0);
-        MemorySegment state = offset == HERE && !overlapped ? NULL : at(scratch.allocate(WinOverlapped.SIZE), offset == HERE ? 0 : offset);
-        long result = overlapped ? await(scratch, state, count, buffer, operation) : operation.start(state, count);
+        MemorySegment state =
+                offset == HERE && !overlapped
+                        ? NULL
+                        : at(scratch.allocate(WinOverlapped.SIZE), offset == HERE ? 0 : offset);
+        long result =
+                overlapped
+                        ? await(scratch, state, count, buffer, operation)
+                        : operation.start(state, count);
         return result < 0 ? result : count.get(JAVA_LONG, 0);
     }
 
-    private long await(Scratch scratch, MemorySegment state, MemorySegment count, MemorySegment buffer, Operation operation) {
+    private long await(
+            Scratch scratch,
+            MemorySegment state,
+            MemorySegment count,
+            MemorySegment buffer,
+            Operation operation) {
         // Another thread could close such memory between the start and the wait.
-        refuse(buffer.isNative() && !buffer.scope().equals(Arena.global().scope()) && !buffer.scope().equals(NULL.scope()), EOPNOTSUPP);
+        refuse(
+                buffer.isNative()
+                        && !buffer.scope().equals(Arena.global().scope())
+                        && !buffer.scope().equals(NULL.scope()),
+                EOPNOTSUPP);
         try (var event = new KernelObject(check(Win32.CreateEventW(scratch, NULL, 1, 0, NULL)))) {
             // The low bit keeps the completion from any port that the handle belongs to.
             WinOverlapped.hEvent(state, 0, event.handle | 1);
             long result = operation.start(state, count);
-            return result >= 0 || Codes.is(result, ERROR_IO_PENDING) ? Win32.GetOverlappedResult(scratch, handle, state, count, 1) : result;
+            return result >= 0 || Codes.is(result, ERROR_IO_PENDING)
+                    ? Win32.GetOverlappedResult(scratch, handle, state, count, 1)
+                    : result;
         }
     }
 
     @Override
     int ready(Scratch scratch, int wanted) {
         MemorySegment events = scratch.cell(0);
-        boolean idle = (wanted & POLLIN) == 0 || (Win32.GetNumberOfConsoleInputEvents(scratch, handle, events) > 0 && events.get(JAVA_LONG, 0) == 0);
+        boolean idle =
+                (wanted & POLLIN) == 0
+                        || (Win32.GetNumberOfConsoleInputEvents(scratch, handle, events) > 0
+                                && events.get(JAVA_LONG, 0) == 0);
         return wanted & (idle ? POLLOUT : POLLIN | POLLOUT);
     }
 

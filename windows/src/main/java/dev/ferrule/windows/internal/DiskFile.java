@@ -1,22 +1,13 @@
 package dev.ferrule.windows.internal;
 
-import java.util.concurrent.atomic.AtomicBoolean;
 import static dev.ferrule.generated.Errnos.EAGAIN;
 import static dev.ferrule.generated.Errnos.EINVAL;
 import static dev.ferrule.generated.Errnos.EISDIR;
 import static dev.ferrule.generated.Errnos.EOPNOTSUPP;
-import static dev.ferrule.generated.windows.ErrorCodes.ERROR_LOCK_VIOLATION;
 import static dev.ferrule.generated.Errnos.ESPIPE;
-import static dev.ferrule.generated.windows.FileConstants.FILE_WRITE_DATA;
-import static dev.ferrule.generated.windows.FileConstants.FilePositionInformation;
-import static dev.ferrule.generated.windows.FileConstants.LOCKFILE_EXCLUSIVE_LOCK;
-import static dev.ferrule.generated.windows.FileConstants.LOCKFILE_FAIL_IMMEDIATELY;
 import static dev.ferrule.generated.FsConstants.LOCK_EX;
 import static dev.ferrule.generated.FsConstants.LOCK_NB;
 import static dev.ferrule.generated.FsConstants.LOCK_UN;
-import java.util.function.LongSupplier;
-import java.lang.foreign.MemorySegment;
-import static java.lang.foreign.MemorySegment.NULL;
 import static dev.ferrule.generated.IoConstants.O_APPEND;
 import static dev.ferrule.generated.IoConstants.O_WRONLY;
 import static dev.ferrule.generated.IoConstants.POLLIN;
@@ -24,14 +15,27 @@ import static dev.ferrule.generated.IoConstants.POLLOUT;
 import static dev.ferrule.generated.IoConstants.SEEK_CUR;
 import static dev.ferrule.generated.IoConstants.SEEK_END;
 import static dev.ferrule.generated.IoConstants.SEEK_SET;
-import dev.ferrule.posix.internal.Scratch;
-import dev.ferrule.generated.windows.WinOverlapped;
+import static dev.ferrule.generated.windows.ErrorCodes.ERROR_LOCK_VIOLATION;
+import static dev.ferrule.generated.windows.FileConstants.FILE_WRITE_DATA;
+import static dev.ferrule.generated.windows.FileConstants.FilePositionInformation;
+import static dev.ferrule.generated.windows.FileConstants.LOCKFILE_EXCLUSIVE_LOCK;
+import static dev.ferrule.generated.windows.FileConstants.LOCKFILE_FAIL_IMMEDIATELY;
 import static dev.ferrule.windows.internal.Codes.check;
 import static dev.ferrule.windows.internal.Codes.refuse;
+import static java.lang.foreign.MemorySegment.NULL;
+
+import dev.ferrule.generated.windows.WinOverlapped;
+import dev.ferrule.posix.internal.Scratch;
+import java.lang.foreign.MemorySegment;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.LongSupplier;
 
 /** A file or a directory. */
 final class DiskFile extends DataFile {
-    /** The locks of Windows bar reads and writes, so {@code flock} takes a byte that no file reaches. */
+    /**
+     * The locks of Windows bar reads and writes, so {@code flock} takes a byte that no file
+     * reaches.
+     */
     private static final long FLOCK_BYTE = Long.MAX_VALUE - 1;
 
     final boolean directory;
@@ -104,12 +108,14 @@ final class DiskFile extends DataFile {
             return 0;
         }
         synchronized (position) {
-            long target = offset + switch (whence) {
-                case SEEK_SET -> 0;
-                case SEEK_CUR -> tell(scratch);
-                case SEEK_END -> FileInfo.size(scratch, handle);
-                default -> throw new Failure(-EOPNOTSUPP);
-            };
+            long target =
+                    offset
+                            + switch (whence) {
+                                case SEEK_SET -> 0;
+                                case SEEK_CUR -> tell(scratch);
+                                case SEEK_END -> FileInfo.size(scratch, handle);
+                                default -> throw new Failure(-EOPNOTSUPP);
+                            };
             refuse(target < 0, EINVAL);
             moveTo(scratch, target);
             return target;
@@ -149,13 +155,33 @@ final class DiskFile extends DataFile {
     }
 
     long lock(Scratch scratch, long offset, long length, boolean exclusive, boolean wait) {
-        int how = (exclusive ? LOCKFILE_EXCLUSIVE_LOCK : 0) | (wait ? 0 : LOCKFILE_FAIL_IMMEDIATELY);
-        long result = complete(scratch, offset, NULL, (at, _) -> Win32.LockFileEx(scratch, handle, how, 0, (int) length, (int) (length >>> Integer.SIZE), at));
+        int how =
+                (exclusive ? LOCKFILE_EXCLUSIVE_LOCK : 0) | (wait ? 0 : LOCKFILE_FAIL_IMMEDIATELY);
+        long result =
+                complete(
+                        scratch,
+                        offset,
+                        NULL,
+                        (at, _) ->
+                                Win32.LockFileEx(
+                                        scratch,
+                                        handle,
+                                        how,
+                                        0,
+                                        (int) length,
+                                        (int) (length >>> Integer.SIZE),
+                                        at));
         return Codes.is(result, ERROR_LOCK_VIOLATION) ? -EAGAIN : Math.min(0, result);
     }
 
     long unlock(Scratch scratch, long offset, long length) {
-        return Win32.UnlockFileEx(scratch, handle, 0, (int) length, (int) (length >>> Integer.SIZE), at(scratch.allocate(WinOverlapped.SIZE), offset));
+        return Win32.UnlockFileEx(
+                scratch,
+                handle,
+                0,
+                (int) length,
+                (int) (length >>> Integer.SIZE),
+                at(scratch.allocate(WinOverlapped.SIZE), offset));
     }
 
     @Override

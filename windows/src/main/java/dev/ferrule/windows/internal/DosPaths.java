@@ -3,7 +3,9 @@ package dev.ferrule.windows.internal;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Converts between the paths that programs write and those of the NT namespace. It makes no call. */
+/**
+ * Converts between the paths that programs write and those of the NT namespace. It makes no call.
+ */
 final class DosPaths {
     static final String NT = "\\??\\";
     static final String VERBATIM = "\\\\?\\";
@@ -48,7 +50,9 @@ final class DosPaths {
         if ((rest + '\\').contains(".\\") || (rest + '\\').contains(" \\")) {
             return VERBATIM + rest;
         }
-        return rest.startsWith(UNC) ? "\\\\" + rest.substring(UNC.length()) : hasDrive(rest) ? rest : VERBATIM + rest;
+        return rest.startsWith(UNC)
+                ? "\\\\" + rest.substring(UNC.length())
+                : hasDrive(rest) ? rest : VERBATIM + rest;
     }
 
     /** Returns the names of a relative path, without any "." and with ".." only at the start. */

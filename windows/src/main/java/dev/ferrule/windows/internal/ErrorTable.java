@@ -1,6 +1,5 @@
 package dev.ferrule.windows.internal;
 
-import dev.ferrule.generated.windows.CrtErrnos;
 import static dev.ferrule.generated.Errnos.EACCES;
 import static dev.ferrule.generated.Errnos.EADDRINUSE;
 import static dev.ferrule.generated.Errnos.EADDRNOTAVAIL;
@@ -52,6 +51,10 @@ import static dev.ferrule.generated.Errnos.EPROTONOSUPPORT;
 import static dev.ferrule.generated.Errnos.EPROTOTYPE;
 import static dev.ferrule.generated.Errnos.ERANGE;
 import static dev.ferrule.generated.Errnos.EROFS;
+import static dev.ferrule.generated.Errnos.ESOCKTNOSUPPORT;
+import static dev.ferrule.generated.Errnos.ESPIPE;
+import static dev.ferrule.generated.Errnos.ETIMEDOUT;
+import static dev.ferrule.generated.Errnos.EXDEV;
 import static dev.ferrule.generated.windows.ErrorCodes.ERROR_ABANDONED_WAIT_0;
 import static dev.ferrule.generated.windows.ErrorCodes.ERROR_ACCESS_DENIED;
 import static dev.ferrule.generated.windows.ErrorCodes.ERROR_ALREADY_EXISTS;
@@ -122,20 +125,8 @@ import static dev.ferrule.generated.windows.ErrorCodes.ERROR_TOO_MANY_OPEN_FILES
 import static dev.ferrule.generated.windows.ErrorCodes.ERROR_USER_MAPPED_FILE;
 import static dev.ferrule.generated.windows.ErrorCodes.ERROR_WORKING_SET_QUOTA;
 import static dev.ferrule.generated.windows.ErrorCodes.ERROR_WRITE_PROTECT;
-import static dev.ferrule.generated.Errnos.ESOCKTNOSUPPORT;
-import static dev.ferrule.generated.Errnos.ESPIPE;
-import static dev.ferrule.generated.Errnos.ETIMEDOUT;
-import static dev.ferrule.generated.Errnos.EXDEV;
-import dev.ferrule.posix.Errno;
-import dev.ferrule.generated.windows.ErrorCodes;
 import static dev.ferrule.generated.windows.ErrorCodes.FORMAT_MESSAGE_FROM_SYSTEM;
 import static dev.ferrule.generated.windows.ErrorCodes.FORMAT_MESSAGE_IGNORE_INSERTS;
-import java.lang.foreign.MemorySegment;
-import static java.lang.foreign.MemorySegment.NULL;
-import java.util.Optional;
-import java.util.OptionalInt;
-import dev.ferrule.posix.internal.Pointers;
-import dev.ferrule.posix.internal.Scratch;
 import static dev.ferrule.generated.windows.ErrorCodes.WAIT_TIMEOUT;
 import static dev.ferrule.generated.windows.ErrorCodes.WSAEACCES;
 import static dev.ferrule.generated.windows.ErrorCodes.WSAEADDRINUSE;
@@ -170,6 +161,16 @@ import static dev.ferrule.generated.windows.ErrorCodes.WSAESHUTDOWN;
 import static dev.ferrule.generated.windows.ErrorCodes.WSAESOCKTNOSUPPORT;
 import static dev.ferrule.generated.windows.ErrorCodes.WSAETIMEDOUT;
 import static dev.ferrule.generated.windows.ErrorCodes.WSAEWOULDBLOCK;
+import static java.lang.foreign.MemorySegment.NULL;
+
+import dev.ferrule.generated.windows.CrtErrnos;
+import dev.ferrule.generated.windows.ErrorCodes;
+import dev.ferrule.posix.Errno;
+import dev.ferrule.posix.internal.Pointers;
+import dev.ferrule.posix.internal.Scratch;
+import java.lang.foreign.MemorySegment;
+import java.util.Optional;
+import java.util.OptionalInt;
 
 /** Which errno each Win32 and Winsock error is, and the words for errors. */
 public final class ErrorTable {
@@ -180,11 +181,24 @@ public final class ErrorTable {
     /** Returns 0 for an error that POSIX has no name for. */
     static int ofWin32(int error) {
         return switch (error) {
-            case ERROR_FILE_NOT_FOUND, ERROR_PATH_NOT_FOUND, ERROR_INVALID_DRIVE, ERROR_BAD_NETPATH, ERROR_BAD_NET_NAME,
-                ERROR_BAD_PATHNAME, ERROR_DELETE_PENDING, ERROR_ENVVAR_NOT_FOUND -> ENOENT;
-            case ERROR_ACCESS_DENIED, ERROR_CANT_ACCESS_FILE, ERROR_ELEVATION_REQUIRED, WSAEACCES -> EACCES;
+            case ERROR_FILE_NOT_FOUND,
+                    ERROR_PATH_NOT_FOUND,
+                    ERROR_INVALID_DRIVE,
+                    ERROR_BAD_NETPATH,
+                    ERROR_BAD_NET_NAME,
+                    ERROR_BAD_PATHNAME,
+                    ERROR_DELETE_PENDING,
+                    ERROR_ENVVAR_NOT_FOUND ->
+                    ENOENT;
+            case ERROR_ACCESS_DENIED, ERROR_CANT_ACCESS_FILE, ERROR_ELEVATION_REQUIRED, WSAEACCES ->
+                    EACCES;
             case ERROR_PRIVILEGE_NOT_HELD -> EPERM;
-            case ERROR_SHARING_VIOLATION, ERROR_USER_MAPPED_FILE, ERROR_PIPE_BUSY, ERROR_BUSY, ERROR_LOCK_VIOLATION -> EBUSY;
+            case ERROR_SHARING_VIOLATION,
+                    ERROR_USER_MAPPED_FILE,
+                    ERROR_PIPE_BUSY,
+                    ERROR_BUSY,
+                    ERROR_LOCK_VIOLATION ->
+                    EBUSY;
             case ERROR_NOT_LOCKED -> ENOLCK;
             case ERROR_FILE_EXISTS, ERROR_ALREADY_EXISTS -> EEXIST;
             case ERROR_DIRECTORY -> ENOTDIR;
@@ -200,13 +214,26 @@ public final class ErrorTable {
             case ERROR_CRC, ERROR_IO_DEVICE, ERROR_GEN_FAILURE, ERROR_NOT_READY -> EIO;
             case ERROR_SEEK_ON_DEVICE -> ESPIPE;
             case ERROR_INVALID_HANDLE, ERROR_ABANDONED_WAIT_0, WSAEBADF -> EBADF;
-            case ERROR_INVALID_PARAMETER, ERROR_INVALID_NAME, ERROR_NEGATIVE_SEEK, ERROR_NOT_A_REPARSE_POINT,
-                ERROR_INVALID_REPARSE_DATA, ERROR_MAPPED_ALIGNMENT, ERROR_FILE_INVALID, ERROR_INVALID_ADDRESS,
-                ERROR_BAD_LENGTH, WSAEINVAL -> EINVAL;
+            case ERROR_INVALID_PARAMETER,
+                    ERROR_INVALID_NAME,
+                    ERROR_NEGATIVE_SEEK,
+                    ERROR_NOT_A_REPARSE_POINT,
+                    ERROR_INVALID_REPARSE_DATA,
+                    ERROR_MAPPED_ALIGNMENT,
+                    ERROR_FILE_INVALID,
+                    ERROR_INVALID_ADDRESS,
+                    ERROR_BAD_LENGTH,
+                    WSAEINVAL ->
+                    EINVAL;
             case ERROR_NOACCESS, WSAEFAULT -> EFAULT;
             case ERROR_TOO_MANY_OPEN_FILES, WSAEMFILE -> EMFILE;
-            case ERROR_NOT_ENOUGH_MEMORY, ERROR_OUTOFMEMORY, ERROR_COMMITMENT_LIMIT, ERROR_WORKING_SET_QUOTA,
-                ERROR_NO_SYSTEM_RESOURCES, ERROR_NOT_ENOUGH_QUOTA -> ENOMEM;
+            case ERROR_NOT_ENOUGH_MEMORY,
+                    ERROR_OUTOFMEMORY,
+                    ERROR_COMMITMENT_LIMIT,
+                    ERROR_WORKING_SET_QUOTA,
+                    ERROR_NO_SYSTEM_RESOURCES,
+                    ERROR_NOT_ENOUGH_QUOTA ->
+                    ENOMEM;
             case ERROR_BROKEN_PIPE, ERROR_NO_DATA, ERROR_PIPE_NOT_CONNECTED, WSAESHUTDOWN -> EPIPE;
             case WSAETIMEDOUT, ERROR_SEM_TIMEOUT, ERROR_TIMEOUT, WAIT_TIMEOUT -> ETIMEDOUT;
             case ERROR_OPERATION_ABORTED, WSAEINTR -> ECANCELED;
@@ -252,13 +279,14 @@ public final class ErrorTable {
                 return Pointers.string(Win32.strerror(scratch, classic.getAsInt()));
             }
         }
-        Optional<String> text = switch (errno) {
-            case ELOOP -> message(ERROR_CANT_RESOLVE_FILENAME);
-            case ECANCELED -> message(ERROR_OPERATION_ABORTED);
-            case EDQUOT -> message(ERROR_DISK_QUOTA_EXCEEDED);
-            case EOPNOTSUPP -> message(ERROR_NOT_SUPPORTED);
-            default -> winsock.isPresent() ? message(winsock.getAsInt()) : Optional.empty();
-        };
+        Optional<String> text =
+                switch (errno) {
+                    case ELOOP -> message(ERROR_CANT_RESOLVE_FILENAME);
+                    case ECANCELED -> message(ERROR_OPERATION_ABORTED);
+                    case EDQUOT -> message(ERROR_DISK_QUOTA_EXCEEDED);
+                    case EOPNOTSUPP -> message(ERROR_NOT_SUPPORTED);
+                    default -> winsock.isPresent() ? message(winsock.getAsInt()) : Optional.empty();
+                };
         return text.orElse(errno == Errno.UNKNOWN ? "Unknown error" : "Error " + errno);
     }
 
@@ -266,8 +294,19 @@ public final class ErrorTable {
     public static Optional<String> message(int error) {
         try (Scratch scratch = Scratch.open()) {
             MemorySegment text = Wide.room(scratch, LONGEST_TEXT);
-            long length = Win32.FormatMessageW(scratch, FORMAT_MESSAGE_FROM_SYSTEM | FORMAT_MESSAGE_IGNORE_INSERTS, NULL, error, 0, text, LONGEST_TEXT, NULL);
-            return length < 0 ? Optional.empty() : Optional.of(Wide.read(text, 0, length).replaceFirst("[.\\s]+\\z", ""));
+            long length =
+                    Win32.FormatMessageW(
+                            scratch,
+                            FORMAT_MESSAGE_FROM_SYSTEM | FORMAT_MESSAGE_IGNORE_INSERTS,
+                            NULL,
+                            error,
+                            0,
+                            text,
+                            LONGEST_TEXT,
+                            NULL);
+            return length < 0
+                    ? Optional.empty()
+                    : Optional.of(Wide.read(text, 0, length).replaceFirst("[.\\s]+\\z", ""));
         }
     }
 

@@ -1,10 +1,11 @@
 package dev.ferrule.windows.internal;
 
+import static dev.ferrule.windows.internal.Codes.check;
+
 import dev.ferrule.generated.IovecStruct;
-import java.lang.foreign.MemorySegment;
 import dev.ferrule.posix.internal.Pointers;
 import dev.ferrule.posix.internal.Scratch;
-import static dev.ferrule.windows.internal.Codes.check;
+import java.lang.foreign.MemorySegment;
 
 /**
  * Vectored transfers, as one transfer of a joined copy. Files and pipes have no other way, and it
@@ -41,11 +42,16 @@ final class Gathering {
     }
 
     /** By a downcall, because that keeps alive the segments that the bare addresses belong to. */
-    private static void copy(Scratch scratch, MemorySegment iov, MemorySegment joined, boolean join) {
+    private static void copy(
+            Scratch scratch, MemorySegment iov, MemorySegment joined, boolean join) {
         for (long at = 0, done = 0; done < joined.byteSize(); at += IovecStruct.SIZE) {
             MemorySegment part = MemorySegment.ofAddress(IovecStruct.iov_base(iov, at));
             long size = Math.min(IovecStruct.iov_len(iov, at), joined.byteSize() - done);
-            Win32.memcpy(scratch, join ? joined.asSlice(done) : part, join ? part : joined.asSlice(done), size);
+            Win32.memcpy(
+                    scratch,
+                    join ? joined.asSlice(done) : part,
+                    join ? part : joined.asSlice(done),
+                    size);
             done += size;
         }
     }

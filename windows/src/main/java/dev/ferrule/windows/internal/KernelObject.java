@@ -1,14 +1,19 @@
 package dev.ferrule.windows.internal;
 
 import static dev.ferrule.generated.windows.FileConstants.DUPLICATE_SAME_ACCESS;
-import static java.lang.foreign.ValueLayout.JAVA_LONG;
-import java.lang.foreign.MemorySegment;
-import dev.ferrule.posix.internal.Scratch;
 import static dev.ferrule.windows.internal.Codes.check;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
+import dev.ferrule.posix.internal.Scratch;
+import java.lang.foreign.MemorySegment;
+import org.jspecify.annotations.Nullable;
 
 /** Anything with a handle. As a resource it is one that a call opens for its own use. */
 class KernelObject extends OpenFile implements AutoCloseable {
     final long handle;
+
+    /** The completion port that the handle belongs to. */
+    volatile @Nullable Object port;
 
     KernelObject(long handle) {
         this.handle = handle;
@@ -30,7 +35,16 @@ class KernelObject extends OpenFile implements AutoCloseable {
     static long duplicate(Scratch scratch, long handle, int access, boolean inheritable) {
         long self = Win32.GetCurrentProcess(scratch);
         MemorySegment copy = scratch.cell(0);
-        check(Win32.DuplicateHandle(scratch, self, handle, self, copy, access, inheritable ? 1 : 0, access == 0 ? DUPLICATE_SAME_ACCESS : 0));
+        check(
+                Win32.DuplicateHandle(
+                        scratch,
+                        self,
+                        handle,
+                        self,
+                        copy,
+                        access,
+                        inheritable ? 1 : 0,
+                        access == 0 ? DUPLICATE_SAME_ACCESS : 0));
         return copy.get(JAVA_LONG, 0);
     }
 }

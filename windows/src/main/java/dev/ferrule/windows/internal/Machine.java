@@ -1,22 +1,23 @@
 package dev.ferrule.windows.internal;
 
-import static dev.ferrule.generated.windows.KernelConstants.BCRYPT_USE_SYSTEM_PREFERRED_RNG;
-import static dev.ferrule.generated.windows.KernelConstants.ComputerNameDnsHostname;
 import static dev.ferrule.generated.Errnos.ENAMETOOLONG;
 import static dev.ferrule.generated.Errnos.EOPNOTSUPP;
-import static dev.ferrule.generated.IoConstants.IOV_MAX;
-import java.lang.foreign.MemorySegment;
 import static dev.ferrule.generated.FsConstants.NAME_MAX;
-import static java.lang.foreign.MemorySegment.NULL;
-import dev.ferrule.posix.internal.Scratch;
-import dev.ferrule.generated.UtsnameStruct;
-import dev.ferrule.generated.windows.WinOsversioninfow;
-import dev.ferrule.generated.windows.WinSystemInfo;
+import static dev.ferrule.generated.IoConstants.IOV_MAX;
 import static dev.ferrule.generated.SystemConstants._SC_IOV_MAX;
 import static dev.ferrule.generated.SystemConstants._SC_NPROCESSORS_CONF;
 import static dev.ferrule.generated.SystemConstants._SC_NPROCESSORS_ONLN;
 import static dev.ferrule.generated.SystemConstants._SC_PAGESIZE;
+import static dev.ferrule.generated.windows.KernelConstants.BCRYPT_USE_SYSTEM_PREFERRED_RNG;
+import static dev.ferrule.generated.windows.KernelConstants.ComputerNameDnsHostname;
 import static dev.ferrule.windows.internal.Codes.check;
+import static java.lang.foreign.MemorySegment.NULL;
+
+import dev.ferrule.generated.UtsnameStruct;
+import dev.ferrule.generated.windows.WinOsversioninfow;
+import dev.ferrule.generated.windows.WinSystemInfo;
+import dev.ferrule.posix.internal.Scratch;
+import java.lang.foreign.MemorySegment;
 
 /** Facts about the machine, and its random bytes. */
 final class Machine {
@@ -46,7 +47,9 @@ final class Machine {
 
     static String hostName(Scratch scratch) {
         MemorySegment name = Wide.room(scratch, NAME_MAX + 1);
-        check(Win32.GetComputerNameExW(scratch, ComputerNameDnsHostname, name, scratch.cell(NAME_MAX + 1)));
+        check(
+                Win32.GetComputerNameExW(
+                        scratch, ComputerNameDnsHostname, name, scratch.cell(NAME_MAX + 1)));
         return Wide.terminated(name);
     }
 
@@ -56,8 +59,16 @@ final class Machine {
         check(Win32.GetVersionExW(scratch, version));
         field(names, UtsnameStruct.sysname$OFFSET, "Windows");
         field(names, UtsnameStruct.nodename$OFFSET, hostName(scratch));
-        field(names, UtsnameStruct.release$OFFSET, WinOsversioninfow.dwMajorVersion(version, 0) + "." + WinOsversioninfow.dwMinorVersion(version, 0));
-        field(names, UtsnameStruct.version$OFFSET, Long.toString(WinOsversioninfow.dwBuildNumber(version, 0)));
+        field(
+                names,
+                UtsnameStruct.release$OFFSET,
+                WinOsversioninfow.dwMajorVersion(version, 0)
+                        + "."
+                        + WinOsversioninfow.dwMinorVersion(version, 0));
+        field(
+                names,
+                UtsnameStruct.version$OFFSET,
+                Long.toString(WinOsversioninfow.dwBuildNumber(version, 0)));
         field(names, UtsnameStruct.machine$OFFSET, "x86_64");
         return 0;
     }

@@ -1,9 +1,5 @@
 package dev.ferrule.windows.internal;
 
-import static dev.ferrule.generated.FsConstants.AT_EMPTY_PATH;
-import static dev.ferrule.generated.FsConstants.AT_SYMLINK_FOLLOW;
-import static dev.ferrule.generated.FsConstants.AT_SYMLINK_NOFOLLOW;
-import static dev.ferrule.generated.windows.FileConstants.DELETE;
 import static dev.ferrule.generated.Errnos.EACCES;
 import static dev.ferrule.generated.Errnos.EBUSY;
 import static dev.ferrule.generated.Errnos.EEXIST;
@@ -11,7 +7,15 @@ import static dev.ferrule.generated.Errnos.EINVAL;
 import static dev.ferrule.generated.Errnos.EISDIR;
 import static dev.ferrule.generated.Errnos.ENOTDIR;
 import static dev.ferrule.generated.Errnos.EPERM;
-import dev.ferrule.posix.internal.Errors;
+import static dev.ferrule.generated.FsConstants.AT_EMPTY_PATH;
+import static dev.ferrule.generated.FsConstants.AT_SYMLINK_FOLLOW;
+import static dev.ferrule.generated.FsConstants.AT_SYMLINK_NOFOLLOW;
+import static dev.ferrule.generated.windows.ErrorCodes.STATUS_INVALID_DEVICE_REQUEST;
+import static dev.ferrule.generated.windows.ErrorCodes.STATUS_INVALID_INFO_CLASS;
+import static dev.ferrule.generated.windows.ErrorCodes.STATUS_INVALID_PARAMETER;
+import static dev.ferrule.generated.windows.ErrorCodes.STATUS_NOT_IMPLEMENTED;
+import static dev.ferrule.generated.windows.ErrorCodes.STATUS_NOT_SUPPORTED;
+import static dev.ferrule.generated.windows.FileConstants.DELETE;
 import static dev.ferrule.generated.windows.FileConstants.FILE_ATTRIBUTE_NORMAL;
 import static dev.ferrule.generated.windows.FileConstants.FILE_CREATE;
 import static dev.ferrule.generated.windows.FileConstants.FILE_DIRECTORY_FILE;
@@ -24,22 +28,19 @@ import static dev.ferrule.generated.windows.FileConstants.FILE_RENAME_FLAG_POSIX
 import static dev.ferrule.generated.windows.FileConstants.FILE_RENAME_FLAG_REPLACE_IF_EXISTS;
 import static dev.ferrule.generated.windows.FileConstants.FILE_WRITE_ATTRIBUTES;
 import static dev.ferrule.generated.windows.FileConstants.FileDispositionInformation;
-import static dev.ferrule.generated.windows.NtConstants.FileDispositionInformationEx;
 import static dev.ferrule.generated.windows.FileConstants.FileLinkInformation;
 import static dev.ferrule.generated.windows.FileConstants.FileRenameInformation;
+import static dev.ferrule.generated.windows.NtConstants.FileDispositionInformationEx;
 import static dev.ferrule.generated.windows.NtConstants.FileRenameInformationEx;
-import java.util.stream.IntStream;
-import java.lang.foreign.MemorySegment;
-import java.util.Optional;
-import static dev.ferrule.generated.windows.ErrorCodes.STATUS_INVALID_DEVICE_REQUEST;
-import static dev.ferrule.generated.windows.ErrorCodes.STATUS_INVALID_INFO_CLASS;
-import static dev.ferrule.generated.windows.ErrorCodes.STATUS_INVALID_PARAMETER;
-import static dev.ferrule.generated.windows.ErrorCodes.STATUS_NOT_IMPLEMENTED;
-import static dev.ferrule.generated.windows.ErrorCodes.STATUS_NOT_SUPPORTED;
-import dev.ferrule.posix.internal.Scratch;
-import dev.ferrule.generated.windows.WinFileRenameInfo;
 import static dev.ferrule.windows.internal.Codes.check;
 import static dev.ferrule.windows.internal.Codes.refuse;
+
+import dev.ferrule.generated.windows.WinFileRenameInfo;
+import dev.ferrule.posix.internal.Errors;
+import dev.ferrule.posix.internal.Scratch;
+import java.lang.foreign.MemorySegment;
+import java.util.Optional;
+import java.util.stream.IntStream;
 
 /** Makes, moves and removes the names in a directory. */
 public final class Names {
@@ -48,7 +49,14 @@ public final class Names {
     /** Creates a directory. */
     public static long mkdir(Scratch scratch, int dir, String path) {
         NtPath name = NtPath.of(scratch, dir, path);
-        long result = Calls.result(() -> name.open(scratch, FILE_LIST_DIRECTORY, FILE_CREATE, FILE_DIRECTORY_FILE | FILE_OPEN_REPARSE_POINT, FILE_ATTRIBUTE_NORMAL));
+        long result =
+                Calls.result(() ->
+                        name.open(
+                                scratch,
+                                FILE_LIST_DIRECTORY,
+                                FILE_CREATE,
+                                FILE_DIRECTORY_FILE | FILE_OPEN_REPARSE_POINT,
+                                FILE_ATTRIBUTE_NORMAL));
         // For the root of a drive Windows answers that access is denied.
         refuse(Errors.plain(result) == -EACCES && kind(scratch, name).isPresent(), EEXIST);
         return Math.min(0, Win32.CloseHandle(scratch, check(result)));
@@ -62,12 +70,17 @@ public final class Names {
         }
     }
 
-    /** Win32 drops a last "." or "..", and would then remove or move the directory that it stands for. */
+    /**
+     * Win32 drops a last "." or "..", and would then remove or move the directory that it stands
+     * for.
+     */
     private static void refuseDots(String path, int errno) {
         refuse(path.matches("(?s)(.*[\\\\/:])?\\.\\.?[\\\\/]*"), errno);
     }
 
-    /** Removes a name at once, or where the file system can't, when the file's last handle closes. */
+    /**
+     * Removes a name at once, or where the file system can't, when the file's last handle closes.
+     */
     public static long unlink(Scratch scratch, int dir, String path, boolean directory) {
         refuseDots(path, directory ? EINVAL : EISDIR);
         NtPath name = NtPath.of(scratch, dir, path);
@@ -75,8 +88,17 @@ public final class Names {
             FileInfo.Kind kind = FileInfo.kind(scratch, file.handle);
             refuse(kind.isDirectory() && !directory, EISDIR);
             refuse(!kind.isDirectory() && (directory || name.slashed()), ENOTDIR);
-            MemorySegment flags = scratch.cell(FILE_DISPOSITION_FLAG_DELETE | FILE_DISPOSITION_FLAG_POSIX_SEMANTICS | FILE_DISPOSITION_FLAG_IGNORE_READONLY_ATTRIBUTE);
-            long result = FileInfo.set(scratch, file.handle, FileDispositionInformationEx, flags.asSlice(0, Integer.BYTES));
+            MemorySegment flags =
+                    scratch.cell(
+                            FILE_DISPOSITION_FLAG_DELETE
+                                    | FILE_DISPOSITION_FLAG_POSIX_SEMANTICS
+                                    | FILE_DISPOSITION_FLAG_IGNORE_READONLY_ATTRIBUTE);
+            long result =
+                    FileInfo.set(
+                            scratch,
+                            file.handle,
+                            FileDispositionInformationEx,
+                            flags.asSlice(0, Integer.BYTES));
             return isTooNew(result) ? deleteOnClose(scratch, file.handle, kind) : result;
         }
     }
@@ -86,7 +108,8 @@ public final class Names {
         if (!kind.isReadOnly()) {
             return FileInfo.set(scratch, handle, FileDispositionInformation, yes);
         }
-        try (KernelObject writable = NtPath.of(handle).open(scratch, FILE_WRITE_ATTRIBUTES, FILE_OPEN_REPARSE_POINT)) {
+        try (KernelObject writable =
+                NtPath.of(handle).open(scratch, FILE_WRITE_ATTRIBUTES, FILE_OPEN_REPARSE_POINT)) {
             check(FileInfo.setReadOnly(scratch, writable.handle, false));
             long result = FileInfo.set(scratch, handle, FileDispositionInformation, yes);
             // The file's other names share the attribute.
@@ -97,11 +120,19 @@ public final class Names {
 
     /** Tells whether Windows or the file system doesn't know an information class or its flags. */
     private static boolean isTooNew(long result) {
-        return IntStream.of(STATUS_INVALID_INFO_CLASS, STATUS_INVALID_PARAMETER, STATUS_NOT_SUPPORTED, STATUS_NOT_IMPLEMENTED, STATUS_INVALID_DEVICE_REQUEST)
+        return IntStream.of(
+                        STATUS_INVALID_INFO_CLASS,
+                        STATUS_INVALID_PARAMETER,
+                        STATUS_NOT_SUPPORTED,
+                        STATUS_NOT_IMPLEMENTED,
+                        STATUS_INVALID_DEVICE_REQUEST)
                 .anyMatch(status -> Codes.isStatus(result, status));
     }
 
-    /** Moves a name, replacing what is at the new one even if that is open, where the file system can. */
+    /**
+     * Moves a name, replacing what is at the new one even if that is open, where the file system
+     * can.
+     */
     public static long rename(Scratch scratch, int fromDir, String from, int toDir, String to) {
         refuseDots(from, EBUSY);
         refuseDots(to, EBUSY);
@@ -111,23 +142,45 @@ public final class Names {
             boolean directory = FileInfo.kind(scratch, file.handle).isDirectory();
             refuse(!directory && (source.slashed() || target.slashed()), ENOTDIR);
             // Windows would let a directory replace a file.
-            kind(scratch, target).ifPresent(there -> refuse(there.isDirectory() != directory, directory ? ENOTDIR : EISDIR));
-            long result = point(scratch, file, FileRenameInformationEx, FILE_RENAME_FLAG_REPLACE_IF_EXISTS | FILE_RENAME_FLAG_POSIX_SEMANTICS, target);
-            return isTooNew(result) ? point(scratch, file, FileRenameInformation, FILE_RENAME_FLAG_REPLACE_IF_EXISTS, target) : result;
+            kind(scratch, target)
+                    .ifPresent(there ->
+                            refuse(there.isDirectory() != directory, directory ? ENOTDIR : EISDIR));
+            long result =
+                    point(
+                            scratch,
+                            file,
+                            FileRenameInformationEx,
+                            FILE_RENAME_FLAG_REPLACE_IF_EXISTS | FILE_RENAME_FLAG_POSIX_SEMANTICS,
+                            target);
+            return isTooNew(result)
+                    ? point(
+                            scratch,
+                            file,
+                            FileRenameInformation,
+                            FILE_RENAME_FLAG_REPLACE_IF_EXISTS,
+                            target)
+                    : result;
         }
     }
 
     /** Gives a file one more name. */
-    public static long link(Scratch scratch, int fromDir, String from, int toDir, String to, int flags) {
-        int how = (flags & AT_EMPTY_PATH) | ((flags & AT_SYMLINK_FOLLOW) != 0 ? 0 : AT_SYMLINK_NOFOLLOW);
-        try (KernelObject file = Opening.subject(scratch, fromDir, from, 0, how)) {
+    public static long link(
+            Scratch scratch, int fromDir, String from, int toDir, String to, int flags) {
+        int how =
+                (flags & AT_EMPTY_PATH)
+                        | ((flags & AT_SYMLINK_FOLLOW) != 0 ? 0 : AT_SYMLINK_NOFOLLOW);
+        try (KernelObject file =
+                Opening.subject(scratch, fromDir, from, FILE_WRITE_ATTRIBUTES, how)) {
             refuse(FileInfo.kind(scratch, file.handle).isDirectory(), EPERM);
             return point(scratch, file, FileLinkInformation, 0, NtPath.of(scratch, toDir, to));
         }
     }
 
-    private static long point(Scratch scratch, KernelObject file, int infoClass, int flags, NtPath target) {
-        MemorySegment info = scratch.allocate(WinFileRenameInfo.SIZE + (long) target.name().length() * Character.BYTES);
+    private static long point(
+            Scratch scratch, KernelObject file, int infoClass, int flags, NtPath target) {
+        MemorySegment info =
+                scratch.allocate(
+                        WinFileRenameInfo.SIZE + (long) target.name().length() * Character.BYTES);
         WinFileRenameInfo.Flags(info, 0, flags);
         WinFileRenameInfo.RootDirectory(info, 0, target.root());
         WinFileRenameInfo.FileNameLength(info, 0, (long) target.name().length() * Character.BYTES);
@@ -135,6 +188,12 @@ public final class Names {
         long result = FileInfo.set(scratch, file.handle, infoClass, info);
         // A file server takes no directory handle.
         return target.root() != 0 && Codes.isStatus(result, STATUS_INVALID_PARAMETER)
-                ? point(scratch, file, infoClass, flags, new NtPath(0, target.absolute(scratch), false)) : result;
+                ? point(
+                        scratch,
+                        file,
+                        infoClass,
+                        flags,
+                        new NtPath(0, target.absolute(scratch), false))
+                : result;
     }
 }

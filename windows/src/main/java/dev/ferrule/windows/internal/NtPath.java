@@ -1,10 +1,11 @@
 package dev.ferrule.windows.internal;
 
-import static dev.ferrule.generated.FsConstants.AT_FDCWD;
 import static dev.ferrule.generated.Errnos.EINVAL;
 import static dev.ferrule.generated.Errnos.ENAMETOOLONG;
 import static dev.ferrule.generated.Errnos.ENOENT;
 import static dev.ferrule.generated.Errnos.ENOTDIR;
+import static dev.ferrule.generated.FsConstants.AT_FDCWD;
+import static dev.ferrule.generated.FsConstants.NAME_MAX;
 import static dev.ferrule.generated.windows.FileConstants.FILE_ATTRIBUTE_NORMAL;
 import static dev.ferrule.generated.windows.FileConstants.FILE_OPEN;
 import static dev.ferrule.generated.windows.FileConstants.FILE_READ_ATTRIBUTES;
@@ -12,22 +13,22 @@ import static dev.ferrule.generated.windows.FileConstants.FILE_SHARE_DELETE;
 import static dev.ferrule.generated.windows.FileConstants.FILE_SHARE_READ;
 import static dev.ferrule.generated.windows.FileConstants.FILE_SHARE_WRITE;
 import static dev.ferrule.generated.windows.FileConstants.FILE_SYNCHRONOUS_IO_NONALERT;
-import static java.lang.foreign.ValueLayout.JAVA_LONG;
-import java.util.List;
-import java.lang.foreign.MemorySegment;
-import static dev.ferrule.generated.FsConstants.NAME_MAX;
-import static java.lang.foreign.MemorySegment.NULL;
 import static dev.ferrule.generated.windows.FileConstants.OBJ_CASE_INSENSITIVE;
 import static dev.ferrule.generated.windows.FileConstants.SYNCHRONIZE;
-import dev.ferrule.posix.internal.Scratch;
 import static dev.ferrule.generated.windows.FileConstants.SecurityIdentification;
 import static dev.ferrule.generated.windows.FileConstants.UNICODE_STRING_MAX_CHARS;
+import static dev.ferrule.windows.internal.Codes.check;
+import static dev.ferrule.windows.internal.Codes.refuse;
+import static java.lang.foreign.MemorySegment.NULL;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
 import dev.ferrule.generated.windows.WinIoStatusBlock;
 import dev.ferrule.generated.windows.WinObjectAttributes;
 import dev.ferrule.generated.windows.WinSecurityQualityOfService;
 import dev.ferrule.generated.windows.WinUnicodeString;
-import static dev.ferrule.windows.internal.Codes.check;
-import static dev.ferrule.windows.internal.Codes.refuse;
+import dev.ferrule.posix.internal.Scratch;
+import java.lang.foreign.MemorySegment;
+import java.util.List;
 
 /**
  * A name as {@code NtCreateFile} takes it, which has no limit of 260 characters.
@@ -65,7 +66,12 @@ public record NtPath(long root, String name, boolean slashed) {
     public static String full(Scratch scratch, String path) {
         refuse(path.isEmpty(), ENOENT);
         MemorySegment wide = Wide.of(scratch, path);
-        return DosPaths.isVerbatim(path) ? path : Wide.filled(scratch, (buffer, size) -> Win32.GetFullPathNameW(scratch, wide, size, buffer, NULL));
+        return DosPaths.isVerbatim(path)
+                ? path
+                : Wide.filled(
+                        scratch,
+                        (buffer, size) ->
+                                Win32.GetFullPathNameW(scratch, wide, size, buffer, NULL));
     }
 
     /** Returns a path of any length in the form that Win32 passes on as it is. */
@@ -83,7 +89,11 @@ public record NtPath(long root, String name, boolean slashed) {
     }
 
     private static String pathOf(Scratch scratch, long handle) {
-        return DosPaths.toNt(Wide.filled(scratch, (buffer, size) -> Win32.GetFinalPathNameByHandleW(scratch, handle, buffer, size, 0)));
+        return DosPaths.toNt(
+                Wide.filled(
+                        scratch,
+                        (buffer, size) ->
+                                Win32.GetFinalPathNameByHandleW(scratch, handle, buffer, size, 0)));
     }
 
     String absolute(Scratch scratch) {
@@ -97,12 +107,18 @@ public record NtPath(long root, String name, boolean slashed) {
 
     /** Returns a synchronous handle, sharing everything as POSIX does. */
     long open(Scratch scratch, int access, int disposition, int options, int attributes) {
-        return create(scratch, access | SYNCHRONIZE | FILE_READ_ATTRIBUTES, FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE,
-                disposition, options | FILE_SYNCHRONOUS_IO_NONALERT, attributes);
+        return create(
+                scratch,
+                access | SYNCHRONIZE | FILE_READ_ATTRIBUTES,
+                FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE,
+                disposition,
+                options | FILE_SYNCHRONOUS_IO_NONALERT,
+                attributes);
     }
 
     /** Calls {@code NtCreateFile}, and returns the handle. */
-    long create(Scratch scratch, int access, int share, int disposition, int options, int attributes) {
+    long create(
+            Scratch scratch, int access, int share, int disposition, int options, int attributes) {
         refuse(name.length() >= UNICODE_STRING_MAX_CHARS, ENAMETOOLONG);
         MemorySegment text = scratch.allocate(WinUnicodeString.SIZE);
         WinUnicodeString.Length(text, 0, (long) name.length() * Character.BYTES);
@@ -119,7 +135,20 @@ public record NtPath(long root, String name, boolean slashed) {
         WinObjectAttributes.Attributes(object, 0, OBJ_CASE_INSENSITIVE);
         WinObjectAttributes.SecurityQualityOfService(object, 0, quality.address());
         MemorySegment handle = scratch.cell(0);
-        check(Win32.NtCreateFile(scratch, handle, access, object, scratch.allocate(WinIoStatusBlock.SIZE), NULL, attributes, share, disposition, options, NULL, 0));
+        check(
+                Win32.NtCreateFile(
+                        scratch,
+                        handle,
+                        access,
+                        object,
+                        scratch.allocate(WinIoStatusBlock.SIZE),
+                        NULL,
+                        attributes,
+                        share,
+                        disposition,
+                        options,
+                        NULL,
+                        0));
         return handle.get(JAVA_LONG, 0);
     }
 }

@@ -1,13 +1,14 @@
 package dev.ferrule.windows.internal;
 
-import java.util.concurrent.atomic.AtomicInteger;
 import static dev.ferrule.generated.Errnos.EINVAL;
 import static dev.ferrule.generated.Errnos.ENOTTY;
-import java.lang.foreign.MemorySegment;
 import static dev.ferrule.generated.IoConstants.O_NONBLOCK;
 import static dev.ferrule.generated.IoConstants.O_RDWR;
 import static dev.ferrule.generated.IoConstants.POLLNVAL;
+
 import dev.ferrule.posix.internal.Scratch;
+import java.lang.foreign.MemorySegment;
+import java.util.concurrent.atomic.AtomicInteger;
 
 /** What a descriptor stands for: POSIX's open file description. Duplicates share one. */
 abstract class OpenFile {
@@ -46,7 +47,10 @@ abstract class OpenFile {
         return -EINVAL;
     }
 
-    /** Returns the {@code poll} events that hold now, without waiting. It may leave out unwanted ones. */
+    /**
+     * Returns the {@code poll} events that hold now, without waiting. It may leave out unwanted
+     * ones.
+     */
     int ready(Scratch scratch, int wanted) {
         return POLLNVAL;
     }

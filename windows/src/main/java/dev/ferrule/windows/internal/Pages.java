@@ -1,61 +1,82 @@
 package dev.ferrule.windows.internal;
 
-import java.util.concurrent.ConcurrentNavigableMap;
-import java.util.concurrent.ConcurrentSkipListMap;
 import static dev.ferrule.generated.Errnos.EACCES;
 import static dev.ferrule.generated.Errnos.EBADF;
 import static dev.ferrule.generated.Errnos.EINVAL;
 import static dev.ferrule.generated.Errnos.ENODEV;
 import static dev.ferrule.generated.Errnos.ENXIO;
 import static dev.ferrule.generated.Errnos.EOPNOTSUPP;
-import static dev.ferrule.generated.windows.KernelConstants.FILE_MAP_COPY;
-import static dev.ferrule.generated.windows.KernelConstants.FILE_MAP_READ;
-import static dev.ferrule.generated.windows.KernelConstants.FILE_MAP_WRITE;
+import static dev.ferrule.generated.IoConstants.O_ACCMODE;
+import static dev.ferrule.generated.IoConstants.O_RDONLY;
+import static dev.ferrule.generated.IoConstants.O_RDWR;
+import static dev.ferrule.generated.IoConstants.O_WRONLY;
 import static dev.ferrule.generated.MemoryConstants.MAP_ANONYMOUS;
 import static dev.ferrule.generated.MemoryConstants.MAP_NORESERVE;
 import static dev.ferrule.generated.MemoryConstants.MAP_POPULATE;
 import static dev.ferrule.generated.MemoryConstants.MAP_PRIVATE;
 import static dev.ferrule.generated.MemoryConstants.MAP_SHARED_VALIDATE;
+import static dev.ferrule.generated.MemoryConstants.MS_SYNC;
+import static dev.ferrule.generated.MemoryConstants.PROT_EXEC;
+import static dev.ferrule.generated.MemoryConstants.PROT_NONE;
+import static dev.ferrule.generated.MemoryConstants.PROT_READ;
+import static dev.ferrule.generated.MemoryConstants.PROT_WRITE;
+import static dev.ferrule.generated.windows.KernelConstants.FILE_MAP_COPY;
+import static dev.ferrule.generated.windows.KernelConstants.FILE_MAP_READ;
+import static dev.ferrule.generated.windows.KernelConstants.FILE_MAP_WRITE;
 import static dev.ferrule.generated.windows.KernelConstants.MEM_COMMIT;
 import static dev.ferrule.generated.windows.KernelConstants.MEM_RELEASE;
 import static dev.ferrule.generated.windows.KernelConstants.MEM_RESERVE;
-import static dev.ferrule.generated.MemoryConstants.MS_SYNC;
-import java.util.Map;
-import java.lang.foreign.MemorySegment;
-import static java.lang.foreign.MemorySegment.NULL;
-import static dev.ferrule.generated.IoConstants.O_RDONLY;
-import static dev.ferrule.generated.IoConstants.O_WRONLY;
-import java.util.Objects;
-import java.util.Optional;
 import static dev.ferrule.generated.windows.KernelConstants.PAGE_EXECUTE_READ;
 import static dev.ferrule.generated.windows.KernelConstants.PAGE_EXECUTE_READWRITE;
 import static dev.ferrule.generated.windows.KernelConstants.PAGE_NOACCESS;
 import static dev.ferrule.generated.windows.KernelConstants.PAGE_READONLY;
 import static dev.ferrule.generated.windows.KernelConstants.PAGE_READWRITE;
 import static dev.ferrule.generated.windows.KernelConstants.PAGE_WRITECOPY;
-import static dev.ferrule.generated.MemoryConstants.PROT_EXEC;
-import static dev.ferrule.generated.MemoryConstants.PROT_NONE;
-import static dev.ferrule.generated.MemoryConstants.PROT_READ;
-import static dev.ferrule.generated.MemoryConstants.PROT_WRITE;
-import dev.ferrule.posix.internal.Scratch;
 import static dev.ferrule.windows.internal.Codes.check;
 import static dev.ferrule.windows.internal.Codes.refuse;
+import static java.lang.foreign.MemorySegment.NULL;
+
+import dev.ferrule.posix.internal.Scratch;
+import java.lang.foreign.MemorySegment;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentNavigableMap;
+import java.util.concurrent.ConcurrentSkipListMap;
 
 /** Mappings of files and of fresh memory. */
 final class Pages {
-    /** A view starts on a coarser boundary than a page, so its base may lie before the mapping's address. */
-    private record View(long base, DiskFile file, boolean copies, boolean writable) {}
+    /**
+     * A view starts on a coarser boundary than a page, so its base may lie before the mapping's
+     * address.
+     */
+    private record View(long base, KernelObject file, boolean copies, boolean writable) {}
 
-    private static final ConcurrentNavigableMap<Long, Optional<View>> MAPPED = new ConcurrentSkipListMap<>();
+    private static final ConcurrentNavigableMap<Long, Optional<View>> MAPPED =
+            new ConcurrentSkipListMap<>();
 
     private Pages() {}
 
     static long map(Scratch scratch, long length, int protection, int flags, int fd, long offset) {
         int sharing = flags & MAP_SHARED_VALIDATE;
-        refuse((flags & ~(MAP_SHARED_VALIDATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_POPULATE)) != 0, EOPNOTSUPP);
+        refuse(
+                (flags & ~(MAP_SHARED_VALIDATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_POPULATE))
+                        != 0,
+                EOPNOTSUPP);
         refuse(sharing == 0 || offset % Machine.PAGE_SIZE != 0, EINVAL);
+        if ((flags & MAP_ANONYMOUS) == 0
+                && FileTable.get(fd) instanceof KernelObjects.Section section) {
+            return view(
+                    scratch, section, section, offset, length, protection, sharing == MAP_PRIVATE);
+        }
         if ((flags & MAP_ANONYMOUS) == 0) {
-            return mapFile(scratch, FileTable.get(fd, DiskFile.class, ENODEV), offset, length, protection, sharing == MAP_PRIVATE);
+            return mapFile(
+                    scratch,
+                    FileTable.get(fd, DiskFile.class, ENODEV),
+                    offset,
+                    length,
+                    protection,
+                    sharing == MAP_PRIVATE);
         }
         long address = allocate(scratch, length, page(protection, false));
         MAPPED.put(address, Optional.empty());
@@ -66,29 +87,69 @@ final class Pages {
         return check(Win32.VirtualAlloc(scratch, NULL, length, MEM_COMMIT | MEM_RESERVE, page));
     }
 
-    private static long mapFile(Scratch scratch, DiskFile file, long offset, long length, int protection, boolean copies) {
+    private static long mapFile(
+            Scratch scratch,
+            DiskFile file,
+            long offset,
+            long length,
+            int protection,
+            boolean copies) {
         boolean writable = copies || file.allows(O_WRONLY);
         refuse(file.directory, ENODEV);
         refuse(!file.allows(O_RDONLY) || ((protection & PROT_WRITE) != 0 && !writable), EACCES);
-        refuse((protection & PROT_EXEC) != 0, EOPNOTSUPP);
+
         // Windows maps no page that is wholly past the end, unless by making the file longer.
         long rest = FileInfo.size(scratch, file.handle) - offset;
-        refuse(rest <= 0 || length > Math.ceilDiv(rest, Machine.PAGE_SIZE) * Machine.PAGE_SIZE, ENXIO);
-        long lead = offset % Machine.GRANULARITY;
-        long start = offset - lead;
+        refuse(
+                rest <= 0 || length > Math.ceilDiv(rest, Machine.PAGE_SIZE) * Machine.PAGE_SIZE,
+                ENXIO);
+
         // With all the rights that the file allows, since a view can never gain any.
         int most = copies ? PAGE_WRITECOPY : writable ? PAGE_READWRITE : PAGE_READONLY;
-        try (var section = new KernelObject(check(Win32.CreateFileMappingW(scratch, file.handle, NULL, most, 0, 0, NULL)))) {
-            long base = check(Win32.MapViewOfFile(scratch, section.handle, copies ? FILE_MAP_COPY : writable ? FILE_MAP_WRITE : FILE_MAP_READ,
-                    (int) (start >>> Integer.SIZE), (int) start, lead + Math.min(length, rest)));
-            long result = Win32.VirtualProtect(scratch, MemorySegment.ofAddress(base + lead), length, page(protection, copies), scratch.cell(0));
-            if (result < 0 || !file.retain()) {
-                Win32.UnmapViewOfFile(scratch, MemorySegment.ofAddress(base));
-                return Math.min(result, -EBADF);
-            }
-            MAPPED.put(base + lead, Optional.of(new View(base, file, copies, writable)));
-            return base + lead;
+        try (var section =
+                new KernelObject(
+                        check(
+                                Win32.CreateFileMappingW(
+                                        scratch, file.handle, NULL, most, 0, 0, NULL)))) {
+            return view(scratch, section, file, offset, Math.min(length, rest), protection, copies);
         }
+    }
+
+    private static long view(
+            Scratch scratch,
+            KernelObject section,
+            KernelObject file,
+            long offset,
+            long length,
+            int protection,
+            boolean copies) {
+        refuse((protection & PROT_EXEC) != 0, EOPNOTSUPP);
+        int page = page(protection, copies);
+        boolean writable = copies || (file.flags & O_ACCMODE) == O_RDWR;
+        long lead = offset % Machine.GRANULARITY;
+        long start = offset - lead;
+        long base =
+                check(
+                        Win32.MapViewOfFile(
+                                scratch,
+                                section.handle,
+                                copies ? FILE_MAP_COPY : writable ? FILE_MAP_WRITE : FILE_MAP_READ,
+                                (int) (start >>> Integer.SIZE),
+                                (int) start,
+                                lead + length));
+        long result =
+                Win32.VirtualProtect(
+                        scratch,
+                        MemorySegment.ofAddress(base + lead),
+                        length,
+                        page,
+                        scratch.cell(0));
+        if (result < 0 || !file.retain()) {
+            Win32.UnmapViewOfFile(scratch, MemorySegment.ofAddress(base));
+            return Math.min(result, -EBADF);
+        }
+        MAPPED.put(base + lead, Optional.of(new View(base, file, copies, writable)));
+        return base + lead;
     }
 
     private static int page(int protection, boolean copies) {
@@ -101,7 +162,8 @@ final class Pages {
     }
 
     private static Optional<View> viewAt(MemorySegment address) {
-        return Optional.ofNullable(MAPPED.floorEntry(address.address())).flatMap(Map.Entry::getValue);
+        return Optional.ofNullable(MAPPED.floorEntry(address.address()))
+                .flatMap(Map.Entry::getValue);
     }
 
     /** Unmaps a whole mapping, which is all that the typed API asks for. */
@@ -118,7 +180,14 @@ final class Pages {
         Optional<View> view = viewAt(address);
         refuse(view.isPresent() && (protection & PROT_EXEC) != 0, EOPNOTSUPP);
         refuse(view.isPresent() && (protection & PROT_WRITE) != 0 && !view.get().writable, EACCES);
-        return Math.min(0, Win32.VirtualProtect(scratch, address, length, page(protection, view.isPresent() && view.get().copies), scratch.cell(0)));
+        return Math.min(
+                0,
+                Win32.VirtualProtect(
+                        scratch,
+                        address,
+                        length,
+                        page(protection, view.isPresent() && view.get().copies),
+                        scratch.cell(0)));
     }
 
     static long sync(Scratch scratch, MemorySegment address, long length, int flags) {
@@ -128,6 +197,8 @@ final class Pages {
         }
         // This only starts the writing.
         check(Win32.FlushViewOfFile(scratch, address, length));
-        return (flags & MS_SYNC) != 0 ? view.get().file.sync(scratch) : 0;
+        return (flags & MS_SYNC) != 0 && view.get().file instanceof DiskFile file
+                ? file.sync(scratch)
+                : 0;
     }
 }

@@ -1,37 +1,41 @@
 package dev.ferrule.windows.internal;
 
-import dev.ferrule.posix.internal.Deadline;
-import java.time.Duration;
 import static dev.ferrule.generated.Errnos.EAGAIN;
 import static dev.ferrule.generated.Errnos.EBADF;
 import static dev.ferrule.generated.Errnos.EOPNOTSUPP;
 import static dev.ferrule.generated.Errnos.EPIPE;
-import static java.lang.foreign.ValueLayout.JAVA_INT;
-import static java.lang.foreign.ValueLayout.JAVA_LONG;
-import java.lang.foreign.MemorySegment;
-import static java.lang.foreign.MemorySegment.NULL;
+import static dev.ferrule.generated.FsConstants.S_IFIFO;
 import static dev.ferrule.generated.IoConstants.O_CLOEXEC;
 import static dev.ferrule.generated.IoConstants.O_NONBLOCK;
 import static dev.ferrule.generated.IoConstants.O_RDONLY;
 import static dev.ferrule.generated.IoConstants.O_WRONLY;
 import static dev.ferrule.generated.IoConstants.PIPE_BUF;
-import static dev.ferrule.generated.windows.FileConstants.PIPE_NOWAIT;
-import static dev.ferrule.generated.windows.FileConstants.PIPE_READMODE_MESSAGE;
 import static dev.ferrule.generated.IoConstants.POLLERR;
 import static dev.ferrule.generated.IoConstants.POLLHUP;
 import static dev.ferrule.generated.IoConstants.POLLIN;
 import static dev.ferrule.generated.IoConstants.POLLOUT;
-import java.util.concurrent.locks.ReentrantLock;
-import static dev.ferrule.generated.FsConstants.S_IFIFO;
-import dev.ferrule.posix.internal.Scratch;
+import static dev.ferrule.generated.windows.FileConstants.PIPE_NOWAIT;
+import static dev.ferrule.generated.windows.FileConstants.PIPE_READMODE_MESSAGE;
 import static dev.ferrule.windows.internal.Codes.check;
 import static dev.ferrule.windows.internal.Codes.refuse;
+import static java.lang.foreign.MemorySegment.NULL;
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
+import dev.ferrule.posix.internal.Deadline;
+import dev.ferrule.posix.internal.Scratch;
+import java.lang.foreign.MemorySegment;
+import java.time.Duration;
+import java.util.concurrent.locks.ReentrantLock;
 
 /** An end of a pipe, named or not. */
 final class PipeFile extends DataFile {
     private static final int CAPACITY = 64 << 10;
 
-    /** Windows doesn't tell reliably whether a pipe has room, so a full one is taken to stay so this long. */
+    /**
+     * Windows doesn't tell reliably whether a pipe has room, so a full one is taken to stay so this
+     * long.
+     */
     private static final Duration STAYS_FULL = Duration.ofMillis(2);
 
     private final ReentrantLock reading = new ReentrantLock();
@@ -66,7 +70,9 @@ final class PipeFile extends DataFile {
         refuse(!allows(O_RDONLY), EBADF);
         refuse(!enter(reading, wait), EAGAIN);
         try {
-            return !wait && count > 0 && available(scratch, -EPIPE) == 0 ? -EAGAIN : readAt(scratch, buffer, count, HERE);
+            return !wait && count > 0 && available(scratch, -EPIPE) == 0
+                    ? -EAGAIN
+                    : readAt(scratch, buffer, count, HERE);
         } finally {
             reading.unlock();
         }
@@ -79,7 +85,9 @@ final class PipeFile extends DataFile {
             return full();
         }
         try {
-            return wait || count == 0 ? writeAt(scratch, buffer, count, HERE) : writeWhatFits(scratch, buffer, count);
+            return wait || count == 0
+                    ? writeAt(scratch, buffer, count, HERE)
+                    : writeWhatFits(scratch, buffer, count);
         } finally {
             writing.unlock();
         }
@@ -89,7 +97,13 @@ final class PipeFile extends DataFile {
         MemorySegment mode = scratch.cell(0);
         check(Win32.GetNamedPipeHandleStateW(scratch, handle, mode, NULL, NULL, NULL, NULL, 0));
         boolean messages = (mode.get(JAVA_LONG, 0) & PIPE_READMODE_MESSAGE) != 0;
-        check(Win32.SetNamedPipeHandleState(scratch, handle, scratch.cell(mode.get(JAVA_LONG, 0) | PIPE_NOWAIT), NULL, NULL));
+        check(
+                Win32.SetNamedPipeHandleState(
+                        scratch,
+                        handle,
+                        scratch.cell(mode.get(JAVA_LONG, 0) | PIPE_NOWAIT),
+                        NULL,
+                        NULL));
         try {
             // Windows may write nothing of what doesn't fit whole.
             for (int size = messages ? count : Math.min(count, CAPACITY); ; size /= 2) {

@@ -1,6 +1,5 @@
 package dev.ferrule.windows.internal;
 
-import dev.ferrule.posix.internal.Deadline;
 import static dev.ferrule.generated.Errnos.EEXIST;
 import static dev.ferrule.generated.Errnos.EINVAL;
 import static dev.ferrule.generated.Errnos.ELOOP;
@@ -16,22 +15,28 @@ import static dev.ferrule.generated.EventConstants.EPOLLPRI;
 import static dev.ferrule.generated.EventConstants.EPOLLRDHUP;
 import static dev.ferrule.generated.EventConstants.EPOLL_CTL_ADD;
 import static dev.ferrule.generated.EventConstants.EPOLL_CTL_DEL;
+import static dev.ferrule.generated.IoConstants.POLLIN;
+import static dev.ferrule.generated.IoConstants.POLLNVAL;
+import static dev.ferrule.windows.internal.Codes.refuse;
+
 import dev.ferrule.generated.EpollEventStruct;
+import dev.ferrule.posix.internal.Deadline;
+import dev.ferrule.posix.internal.Scratch;
+import java.lang.foreign.MemorySegment;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.lang.foreign.MemorySegment;
-import static dev.ferrule.generated.IoConstants.POLLIN;
-import static dev.ferrule.generated.IoConstants.POLLNVAL;
-import dev.ferrule.posix.internal.Scratch;
 import java.util.Set;
-import static dev.ferrule.windows.internal.Codes.refuse;
 
-/** The set behind a {@code Poller}, level-triggered. The events of epoll and of poll have the same bits. */
+/**
+ * The set behind a {@code Poller}, level-triggered. The events of epoll and of poll have the same
+ * bits.
+ */
 final class PollerFile extends OpenFile {
-    private static final int EVENTS = EPOLLIN | EPOLLPRI | EPOLLOUT | EPOLLRDHUP | EPOLLERR | EPOLLHUP;
+    private static final int EVENTS =
+            EPOLLIN | EPOLLPRI | EPOLLOUT | EPOLLRDHUP | EPOLLERR | EPOLLHUP;
 
     private record Member(OpenFile file, int events, long data) {}
 
@@ -46,7 +51,9 @@ final class PollerFile extends OpenFile {
         int events = (int) EpollEventStruct.events(event, 0);
         refuse(file instanceof DiskFile, EPERM);
         refuse((events & ~(EVENTS | EPOLLONESHOT)) != 0, EOPNOTSUPP);
-        refuse(file instanceof PollerFile inner && inner.reaches(this), file.equals(this) ? EINVAL : ELOOP);
+        refuse(
+                file instanceof PollerFile inner && inner.reaches(this),
+                file.equals(this) ? EINVAL : ELOOP);
         Member old = members.get(number);
         boolean present = old != null && old.file.equals(file);
         refuse(present == (operation == EPOLL_CTL_ADD), present ? EEXIST : ENOENT);
@@ -60,7 +67,10 @@ final class PollerFile extends OpenFile {
     }
 
     private boolean reaches(PollerFile other) {
-        return equals(other) || armed().values().stream().anyMatch(member -> member.file instanceof PollerFile inner && inner.reaches(other));
+        return equals(other)
+                || armed().values().stream()
+                        .anyMatch(member ->
+                                member.file instanceof PollerFile inner && inner.reaches(other));
     }
 
     private synchronized Map<Integer, Member> armed() {
@@ -76,13 +86,17 @@ final class PollerFile extends OpenFile {
     }
 
     private static List<Readiness.Watch> watches(Map<Integer, Member> armed) {
-        return armed.values().stream().map(member -> new Readiness.Watch(member.file, member.events & EVENTS)).toList();
+        return armed.values().stream()
+                .map(member -> new Readiness.Watch(member.file, member.events & EVENTS))
+                .toList();
     }
 
     long await(MemorySegment events, int capacity, long deadline) {
         while (true) {
             int count = collect(events, capacity);
-            if (count > 0 || Deadline.nanosLeft(deadline) == 0 || Readiness.await(List.of(new Readiness.Watch(this, POLLIN)), deadline) == 0) {
+            if (count > 0
+                    || Deadline.nanosLeft(deadline) == 0
+                    || Readiness.await(List.of(new Readiness.Watch(this, POLLIN)), deadline) == 0) {
                 return count;
             }
         }

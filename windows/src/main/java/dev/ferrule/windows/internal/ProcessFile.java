@@ -1,25 +1,26 @@
 package dev.ferrule.windows.internal;
 
-import static dev.ferrule.generated.ProcessConstants.CLD_EXITED;
-import static dev.ferrule.generated.ProcessConstants.CLD_KILLED;
 import static dev.ferrule.generated.Errnos.EOPNOTSUPP;
 import static dev.ferrule.generated.Errnos.EPERM;
-import static dev.ferrule.generated.windows.ErrorCodes.ERROR_ACCESS_DENIED;
-import static dev.ferrule.generated.windows.ErrorCodes.ERROR_INVALID_PARAMETER;
 import static dev.ferrule.generated.Errnos.ESRCH;
-import static java.lang.foreign.ValueLayout.JAVA_INT;
-import java.lang.foreign.MemorySegment;
 import static dev.ferrule.generated.IoConstants.POLLIN;
-import static dev.ferrule.generated.windows.KernelConstants.PROCESS_TERMINATE;
-import dev.ferrule.generated.RusageStruct;
+import static dev.ferrule.generated.ProcessConstants.CLD_EXITED;
+import static dev.ferrule.generated.ProcessConstants.CLD_KILLED;
 import static dev.ferrule.generated.SignalConstants.SIGKILL;
 import static dev.ferrule.generated.SignalConstants.SI_STATUS_OFFSET;
+import static dev.ferrule.generated.windows.ErrorCodes.ERROR_ACCESS_DENIED;
+import static dev.ferrule.generated.windows.ErrorCodes.ERROR_INVALID_PARAMETER;
 import static dev.ferrule.generated.windows.FileConstants.SYNCHRONIZE;
-import dev.ferrule.posix.internal.Scratch;
-import dev.ferrule.generated.SiginfoTStruct;
+import static dev.ferrule.generated.windows.KernelConstants.PROCESS_TERMINATE;
 import static dev.ferrule.generated.windows.KernelConstants.WAIT_OBJECT_0;
 import static dev.ferrule.windows.internal.Codes.check;
 import static dev.ferrule.windows.internal.Codes.refuse;
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+
+import dev.ferrule.generated.RusageStruct;
+import dev.ferrule.generated.SiginfoTStruct;
+import dev.ferrule.posix.internal.Scratch;
+import java.lang.foreign.MemorySegment;
 
 /** A process, which is readable once it has ended. */
 final class ProcessFile extends KernelObject {
@@ -45,7 +46,9 @@ final class ProcessFile extends KernelObject {
 
     static long signal(Scratch scratch, int pid, int signal) {
         refuse(signal != 0 && signal != SIGKILL, EOPNOTSUPP);
-        long handle = Win32.OpenProcess(scratch, SYNCHRONIZE | (signal == 0 ? 0 : PROCESS_TERMINATE), 0, pid);
+        long handle =
+                Win32.OpenProcess(
+                        scratch, SYNCHRONIZE | (signal == 0 ? 0 : PROCESS_TERMINATE), 0, pid);
         refuse(Codes.is(handle, ERROR_INVALID_PARAMETER), ESRCH);
         refuse(Codes.is(handle, ERROR_ACCESS_DENIED), EPERM);
         try (var process = new ProcessFile(check(handle), pid)) {

@@ -1,12 +1,5 @@
 package dev.ferrule.windows.internal;
 
-import java.util.ArrayList;
-import dev.ferrule.posix.internal.Deadline;
-import java.util.HashMap;
-import java.util.List;
-import java.util.Map;
-import java.lang.foreign.MemorySegment;
-import java.util.Optional;
 import static dev.ferrule.generated.IoConstants.POLLERR;
 import static dev.ferrule.generated.IoConstants.POLLHUP;
 import static dev.ferrule.generated.IoConstants.POLLIN;
@@ -14,15 +7,24 @@ import static dev.ferrule.generated.IoConstants.POLLNVAL;
 import static dev.ferrule.generated.IoConstants.POLLOUT;
 import static dev.ferrule.generated.IoConstants.POLLPRI;
 import static dev.ferrule.generated.IoConstants.POLLRDHUP;
+import static dev.ferrule.windows.internal.Codes.check;
+
 import dev.ferrule.generated.PollfdStruct;
-import dev.ferrule.posix.internal.Scratch;
 import dev.ferrule.generated.windows.WinWsapollfd;
 import dev.ferrule.generated.windows.WinsockConstants;
-import static dev.ferrule.windows.internal.Codes.check;
+import dev.ferrule.posix.internal.Deadline;
+import dev.ferrule.posix.internal.Scratch;
+import java.lang.foreign.MemorySegment;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 
 /**
  * Waits for descriptors of all kinds. No call of Windows does: {@code WSAPoll} takes sockets alone,
- * and a pipe can't be waited for at all. So sockets wake the wait, and the rest are looked at in turns.
+ * and a pipe can't be waited for at all. So sockets wake the wait, and the rest are looked at in
+ * turns.
  */
 final class Readiness {
     private static final int LONGEST_TURN_MILLIS = 10;
@@ -50,7 +52,11 @@ final class Readiness {
             PollfdStruct.revents(set, at, 0);
             if (number >= 0) {
                 OpenFile file = FileTable.find(number);
-                watches.put(at, new Watch(file == null ? new OpenFile() {} : file, (int) PollfdStruct.events(set, at)));
+                watches.put(
+                        at,
+                        new Watch(
+                                file == null ? new OpenFile() {} : file,
+                                (int) PollfdStruct.events(set, at)));
             }
         }
         int ready = await(List.copyOf(watches.values()), deadline);
@@ -67,7 +73,10 @@ final class Readiness {
                 if (ready > 0 || left == 0) {
                     return ready;
                 }
-                boolean socketsAlone = !watches.isEmpty() && watches.stream().allMatch(watch -> watch.file instanceof SocketFile);
+                boolean socketsAlone =
+                        !watches.isEmpty()
+                                && watches.stream()
+                                        .allMatch(watch -> watch.file instanceof SocketFile);
                 List<Watch> leaves = new ArrayList<>();
                 flatten(watches, leaves);
                 pause(scratch, leaves, socketsAlone ? left : Math.min(left, turn));
@@ -87,7 +96,11 @@ final class Readiness {
 
     private static void pause(Scratch scratch, List<Watch> watches, int millis) {
         if (!pollSockets(scratch, watches, millis)) {
-            Optional<OpenFile> process = watches.stream().map(watch -> watch.file).filter(ProcessFile.class::isInstance).findAny();
+            Optional<OpenFile> process =
+                    watches.stream()
+                            .map(watch -> watch.file)
+                            .filter(ProcessFile.class::isInstance)
+                            .findAny();
             if (process.isEmpty() || !process.get().retain()) {
                 Win32.Sleep(scratch, millis);
             } else {
@@ -116,7 +129,9 @@ final class Readiness {
     private static boolean pollSockets(Scratch scratch, List<Watch> watches, int millis) {
         List<Watch> sockets = new ArrayList<>();
         // Held, since another thread may close a member of a poller, and its handle be used anew.
-        watches.stream().filter(watch -> watch.file instanceof SocketFile && watch.file.retain()).forEach(sockets::add);
+        watches.stream()
+                .filter(watch -> watch.file instanceof SocketFile && watch.file.retain())
+                .forEach(sockets::add);
         try {
             MemorySegment set = scratch.allocate((long) sockets.size() * WinWsapollfd.SIZE);
             long at = 0;
@@ -138,15 +153,21 @@ final class Readiness {
     }
 
     private static int toWinsock(int events) {
-        return ((events & POLLIN) != 0 ? WinsockConstants.POLLRDNORM : 0) | ((events & POLLPRI) != 0 ? WinsockConstants.POLLRDBAND : 0)
+        return ((events & POLLIN) != 0 ? WinsockConstants.POLLRDNORM : 0)
+                | ((events & POLLPRI) != 0 ? WinsockConstants.POLLRDBAND : 0)
                 | ((events & POLLOUT) != 0 ? WinsockConstants.POLLWRNORM : 0);
     }
 
-    /** Winsock says "hang-up" as soon as the peer has stopped sending, when a read no longer waits. */
+    /**
+     * Winsock says "hang-up" as soon as the peer has stopped sending, when a read no longer waits.
+     */
     private static int fromWinsock(long events, int wanted) {
         int ended = (wanted & (POLLIN | POLLRDHUP)) != 0 ? POLLIN | POLLRDHUP : POLLHUP;
-        return ((events & WinsockConstants.POLLRDNORM) != 0 ? POLLIN : 0) | ((events & WinsockConstants.POLLRDBAND) != 0 ? POLLPRI : 0)
-                | ((events & WinsockConstants.POLLWRNORM) != 0 ? POLLOUT : 0) | ((events & WinsockConstants.POLLHUP) != 0 ? ended : 0)
-                | ((events & WinsockConstants.POLLERR) != 0 ? POLLERR | POLLHUP : 0) | ((events & WinsockConstants.POLLNVAL) != 0 ? POLLNVAL : 0);
+        return ((events & WinsockConstants.POLLRDNORM) != 0 ? POLLIN : 0)
+                | ((events & WinsockConstants.POLLRDBAND) != 0 ? POLLPRI : 0)
+                | ((events & WinsockConstants.POLLWRNORM) != 0 ? POLLOUT : 0)
+                | ((events & WinsockConstants.POLLHUP) != 0 ? ended : 0)
+                | ((events & WinsockConstants.POLLERR) != 0 ? POLLERR | POLLHUP : 0)
+                | ((events & WinsockConstants.POLLNVAL) != 0 ? POLLNVAL : 0);
     }
 }

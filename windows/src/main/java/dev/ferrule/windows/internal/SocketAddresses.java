@@ -1,16 +1,19 @@
 package dev.ferrule.windows.internal;
 
+import static dev.ferrule.generated.Errnos.EAFNOSUPPORT;
 import static dev.ferrule.generated.SocketConstants.AF_INET;
 import static dev.ferrule.generated.SocketConstants.AF_INET6;
-import static dev.ferrule.generated.Errnos.EAFNOSUPPORT;
-import java.lang.foreign.MemorySegment;
-import dev.ferrule.posix.internal.Scratch;
+import static dev.ferrule.windows.internal.Codes.refuse;
+
 import dev.ferrule.generated.SockaddrStruct;
 import dev.ferrule.generated.windows.WinSockaddrIn;
 import dev.ferrule.generated.windows.WinsockConstants;
-import static dev.ferrule.windows.internal.Codes.refuse;
+import dev.ferrule.posix.internal.Scratch;
+import java.lang.foreign.MemorySegment;
 
-/** Winsock lays out IP addresses as the typed API does, but has its own numbers for the families. */
+/**
+ * Winsock lays out IP addresses as the typed API does, but has its own numbers for the families.
+ */
 final class SocketAddresses {
     private SocketAddresses() {}
 
@@ -28,7 +31,12 @@ final class SocketAddresses {
     /** Converts in place, unless the address is null. */
     static long fromWinsock(MemorySegment address) {
         if (address.address() != 0) {
-            SockaddrStruct.sa_family(address, 0, WinSockaddrIn.sin_family(address, 0) == WinsockConstants.AF_INET6 ? AF_INET6 : AF_INET);
+            SockaddrStruct.sa_family(
+                    address,
+                    0,
+                    WinSockaddrIn.sin_family(address, 0) == WinsockConstants.AF_INET6
+                            ? AF_INET6
+                            : AF_INET);
         }
         return 0;
     }

@@ -1,26 +1,19 @@
 package dev.ferrule.windows.internal;
 
-import dev.ferrule.generated.SockaddrStruct;
-import static dev.ferrule.generated.windows.ErrorCodes.WSAEINVAL;
-import dev.ferrule.generated.windows.WinSockaddrIn;
-
-import static dev.ferrule.generated.SocketConstants.AF_INET;
-import static dev.ferrule.generated.SocketConstants.AF_INET6;
-import java.time.temporal.ChronoUnit;
-import dev.ferrule.posix.internal.Deadline;
-import java.time.Duration;
 import static dev.ferrule.generated.Errnos.EAGAIN;
 import static dev.ferrule.generated.Errnos.EALREADY;
 import static dev.ferrule.generated.Errnos.ECONNREFUSED;
 import static dev.ferrule.generated.Errnos.EINPROGRESS;
 import static dev.ferrule.generated.Errnos.EISCONN;
 import static dev.ferrule.generated.Errnos.EOPNOTSUPP;
-import java.util.function.IntToLongFunction;
-import dev.ferrule.generated.IovecStruct;
-import static java.lang.foreign.ValueLayout.JAVA_INT;
-import static java.lang.foreign.ValueLayout.JAVA_LONG;
-import java.util.List;
-import java.util.function.LongSupplier;
+import static dev.ferrule.generated.FsConstants.S_IFSOCK;
+import static dev.ferrule.generated.IoConstants.O_NONBLOCK;
+import static dev.ferrule.generated.IoConstants.O_RDWR;
+import static dev.ferrule.generated.IoConstants.POLLIN;
+import static dev.ferrule.generated.IoConstants.POLLOUT;
+import static dev.ferrule.generated.IoConstants.POLLPRI;
+import static dev.ferrule.generated.SocketConstants.AF_INET;
+import static dev.ferrule.generated.SocketConstants.AF_INET6;
 import static dev.ferrule.generated.SocketConstants.MSG_CMSG_CLOEXEC;
 import static dev.ferrule.generated.SocketConstants.MSG_DONTROUTE;
 import static dev.ferrule.generated.SocketConstants.MSG_DONTWAIT;
@@ -29,31 +22,38 @@ import static dev.ferrule.generated.SocketConstants.MSG_OOB;
 import static dev.ferrule.generated.SocketConstants.MSG_PEEK;
 import static dev.ferrule.generated.SocketConstants.MSG_TRUNC;
 import static dev.ferrule.generated.SocketConstants.MSG_WAITALL;
-import java.lang.foreign.MemorySegment;
-import dev.ferrule.generated.MsghdrStruct;
-import static java.lang.foreign.MemorySegment.NULL;
-import static dev.ferrule.generated.IoConstants.O_NONBLOCK;
-import static dev.ferrule.generated.IoConstants.O_RDWR;
-import static dev.ferrule.generated.IoConstants.POLLIN;
-import static dev.ferrule.generated.IoConstants.POLLOUT;
-import static dev.ferrule.generated.IoConstants.POLLPRI;
-import dev.ferrule.posix.internal.Pointers;
 import static dev.ferrule.generated.SocketConstants.SOCK_CLOEXEC;
 import static dev.ferrule.generated.SocketConstants.SOCK_DGRAM;
 import static dev.ferrule.generated.SocketConstants.SOCK_NONBLOCK;
 import static dev.ferrule.generated.SocketConstants.SOCK_STREAM;
-import static dev.ferrule.generated.FsConstants.S_IFSOCK;
-import dev.ferrule.posix.internal.Scratch;
 import static dev.ferrule.generated.windows.ErrorCodes.WSAECONNRESET;
+import static dev.ferrule.generated.windows.ErrorCodes.WSAEINVAL;
 import static dev.ferrule.generated.windows.ErrorCodes.WSAEISCONN;
 import static dev.ferrule.generated.windows.ErrorCodes.WSAEMSGSIZE;
 import static dev.ferrule.generated.windows.ErrorCodes.WSAESHUTDOWN;
 import static dev.ferrule.generated.windows.ErrorCodes.WSAEWOULDBLOCK;
+import static dev.ferrule.windows.internal.Codes.check;
+import static dev.ferrule.windows.internal.Codes.refuse;
+import static java.lang.foreign.MemorySegment.NULL;
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
+import dev.ferrule.generated.IovecStruct;
+import dev.ferrule.generated.MsghdrStruct;
+import dev.ferrule.generated.SockaddrStruct;
+import dev.ferrule.generated.windows.WinSockaddrIn;
 import dev.ferrule.generated.windows.WinSockaddrIn6;
 import dev.ferrule.generated.windows.WinWsadata;
 import dev.ferrule.generated.windows.WinsockConstants;
-import static dev.ferrule.windows.internal.Codes.check;
-import static dev.ferrule.windows.internal.Codes.refuse;
+import dev.ferrule.posix.internal.Deadline;
+import dev.ferrule.posix.internal.Pointers;
+import dev.ferrule.posix.internal.Scratch;
+import java.lang.foreign.MemorySegment;
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.function.IntToLongFunction;
+import java.util.function.LongSupplier;
 
 /**
  * A TCP or UDP socket. To Winsock it is always non-blocking, because Winsock has no flag that makes
@@ -61,7 +61,8 @@ import static dev.ferrule.windows.internal.Codes.refuse;
  */
 final class SocketFile extends KernelObject {
     private static final int PASSED_FLAGS = MSG_OOB | MSG_PEEK | MSG_DONTROUTE;
-    private static final int OWN_FLAGS = MSG_DONTWAIT | MSG_NOSIGNAL | MSG_CMSG_CLOEXEC | MSG_WAITALL;
+    private static final int OWN_FLAGS =
+            MSG_DONTWAIT | MSG_NOSIGNAL | MSG_CMSG_CLOEXEC | MSG_WAITALL;
 
     final int family;
     final boolean stream;
@@ -78,7 +79,10 @@ final class SocketFile extends KernelObject {
 
         private static long start() {
             try (Scratch scratch = Scratch.open()) {
-                return Win32.WSAStartup(scratch, (short) WinsockConstants.WINSOCK_VERSION, scratch.allocate(WinWsadata.SIZE));
+                return Win32.WSAStartup(
+                        scratch,
+                        (short) WinsockConstants.WINSOCK_VERSION,
+                        scratch.allocate(WinWsadata.SIZE));
             }
         }
     }
@@ -91,10 +95,24 @@ final class SocketFile extends KernelObject {
 
     static long create(Scratch scratch, int family, int typeAndFlags, int protocol) {
         int type = typeAndFlags & ~(SOCK_CLOEXEC | SOCK_NONBLOCK);
-        refuse((family != AF_INET && family != AF_INET6) || (type != SOCK_STREAM && type != SOCK_DGRAM), EOPNOTSUPP);
+        refuse(
+                (family != AF_INET && family != AF_INET6)
+                        || (type != SOCK_STREAM && type != SOCK_DGRAM),
+                EOPNOTSUPP);
         check(Winsock.STARTED);
-        long handle = check(Win32.WSASocketW(scratch, SocketAddresses.family(family), type == SOCK_STREAM ? WinsockConstants.SOCK_STREAM : WinsockConstants.SOCK_DGRAM,
-                protocol, NULL, 0, WinsockConstants.WSA_FLAG_OVERLAPPED | WinsockConstants.WSA_FLAG_NO_HANDLE_INHERIT));
+        long handle =
+                check(
+                        Win32.WSASocketW(
+                                scratch,
+                                SocketAddresses.family(family),
+                                type == SOCK_STREAM
+                                        ? WinsockConstants.SOCK_STREAM
+                                        : WinsockConstants.SOCK_DGRAM,
+                                protocol,
+                                NULL,
+                                0,
+                                WinsockConstants.WSA_FLAG_OVERLAPPED
+                                        | WinsockConstants.WSA_FLAG_NO_HANDLE_INHERIT));
         return new SocketFile(handle, family, type == SOCK_STREAM).register(scratch, typeAndFlags);
     }
 
@@ -120,7 +138,11 @@ final class SocketFile extends KernelObject {
     }
 
     private long retry(int events, boolean wait, long timeout, LongSupplier attempt) {
-        long deadline = Deadline.after(timeout == 0 ? ChronoUnit.FOREVER.getDuration() : Duration.ofNanos(timeout));
+        long deadline =
+                Deadline.after(
+                        timeout == 0
+                                ? ChronoUnit.FOREVER.getDuration()
+                                : Duration.ofNanos(timeout));
         while (true) {
             long result = attempt.getAsLong();
             if (!Codes.is(result, WSAEWOULDBLOCK)) {
@@ -137,7 +159,13 @@ final class SocketFile extends KernelObject {
     }
 
     long accept(Scratch scratch, MemorySegment address, MemorySegment length, int socketFlags) {
-        long accepted = check(retry(POLLIN, !isNonBlocking(), receiveTimeout, () -> Win32.accept(scratch, handle, address, length)));
+        long accepted =
+                check(
+                        retry(
+                                POLLIN,
+                                !isNonBlocking(),
+                                receiveTimeout,
+                                () -> Win32.accept(scratch, handle, address, length)));
         SocketAddresses.fromWinsock(address);
         return new SocketFile(accepted, family, stream).register(scratch, socketFlags);
     }
@@ -145,13 +173,23 @@ final class SocketFile extends KernelObject {
     long connect(Scratch scratch, MemorySegment address, int length) {
         boolean again = connecting;
         if (!again) {
-            long result = Win32.connect(scratch, handle, SocketAddresses.toWinsock(scratch, address, length), length);
+            long result =
+                    Win32.connect(
+                            scratch,
+                            handle,
+                            SocketAddresses.toWinsock(scratch, address, length),
+                            length);
             if (!Codes.is(result, WSAEWOULDBLOCK)) {
                 return Codes.is(result, WSAEISCONN) ? -EISCONN : result;
             }
             connecting = true;
         }
-        Duration patience = isNonBlocking() ? Duration.ZERO : sendTimeout == 0 ? ChronoUnit.FOREVER.getDuration() : Duration.ofNanos(sendTimeout);
+        Duration patience =
+                isNonBlocking()
+                        ? Duration.ZERO
+                        : sendTimeout == 0
+                                ? ChronoUnit.FOREVER.getDuration()
+                                : Duration.ofNanos(sendTimeout);
         if ((isNonBlocking() && !again) || !await(POLLOUT, Deadline.after(patience))) {
             return again ? -EALREADY : -EINPROGRESS;
         }
@@ -162,7 +200,14 @@ final class SocketFile extends KernelObject {
     /** Returns the pending error as a result. */
     long takeError(Scratch scratch) {
         MemorySegment error = scratch.cell(0);
-        check(Win32.getsockopt(scratch, handle, WinsockConstants.SOL_SOCKET, WinsockConstants.SO_ERROR, error, scratch.cell(Integer.BYTES)));
+        check(
+                Win32.getsockopt(
+                        scratch,
+                        handle,
+                        WinsockConstants.SOL_SOCKET,
+                        WinsockConstants.SO_ERROR,
+                        error,
+                        scratch.cell(Integer.BYTES)));
         if (error.get(JAVA_INT, 0) == 0) {
             return 0;
         }
@@ -172,7 +217,8 @@ final class SocketFile extends KernelObject {
 
     private static int winsockFlags(int flags) {
         refuse((flags & ~(PASSED_FLAGS | OWN_FLAGS)) != 0, EOPNOTSUPP);
-        return ((flags & MSG_OOB) != 0 ? WinsockConstants.MSG_OOB : 0) | ((flags & MSG_PEEK) != 0 ? WinsockConstants.MSG_PEEK : 0)
+        return ((flags & MSG_OOB) != 0 ? WinsockConstants.MSG_OOB : 0)
+                | ((flags & MSG_PEEK) != 0 ? WinsockConstants.MSG_PEEK : 0)
                 | ((flags & MSG_DONTROUTE) != 0 ? WinsockConstants.MSG_DONTROUTE : 0);
     }
 
@@ -180,24 +226,69 @@ final class SocketFile extends KernelObject {
         return !isNonBlocking() && (flags & MSG_DONTWAIT) == 0;
     }
 
-    long send(Scratch scratch, MemorySegment buffer, int count, int flags, MemorySegment to, int toLength) {
+    long send(
+            Scratch scratch,
+            MemorySegment buffer,
+            int count,
+            int flags,
+            MemorySegment to,
+            int toLength) {
         int how = winsockFlags(flags);
-        MemorySegment address = toLength == 0 ? NULL : SocketAddresses.toWinsock(scratch, to, toLength);
-        return repeat(count, stream && waits(flags), done -> retry(POLLOUT, waits(flags), sendTimeout,
-                () -> Win32.sendto(scratch, handle, buffer.asSlice(done), count - done, how, address, toLength)));
+        MemorySegment address =
+                toLength == 0 ? NULL : SocketAddresses.toWinsock(scratch, to, toLength);
+        return repeat(
+                count,
+                stream && waits(flags),
+                done ->
+                        retry(
+                                POLLOUT,
+                                waits(flags),
+                                sendTimeout,
+                                () ->
+                                        Win32.sendto(
+                                                scratch,
+                                                handle,
+                                                buffer.asSlice(done),
+                                                count - done,
+                                                how,
+                                                address,
+                                                toLength)));
     }
 
     /** Returns more than {@code count} for a datagram that was cut short. */
-    long receive(Scratch scratch, MemorySegment buffer, int count, int flags, MemorySegment from, MemorySegment fromLength) {
+    long receive(
+            Scratch scratch,
+            MemorySegment buffer,
+            int count,
+            int flags,
+            MemorySegment from,
+            MemorySegment fromLength) {
         int how = winsockFlags(flags);
         boolean whole = stream && waits(flags) && (flags & MSG_WAITALL) != 0;
         refuse(whole && (flags & MSG_PEEK) != 0, EOPNOTSUPP);
         boolean named = !stream && from.address() != 0;
         long result;
-        // Windows tells any UDP socket that an earlier datagram found nobody; POSIX, only a connected one.
+        // Windows tells any UDP socket that an earlier datagram found nobody; POSIX, only a
+        // connected one.
         do {
-            result = repeat(count, whole, done -> retry((flags & MSG_OOB) != 0 ? POLLPRI : POLLIN, waits(flags), receiveTimeout,
-                    () -> Win32.recvfrom(scratch, handle, buffer.asSlice(done), count - done, how, named ? from : NULL, named ? fromLength : NULL)));
+            result =
+                    repeat(
+                            count,
+                            whole,
+                            done ->
+                                    retry(
+                                            (flags & MSG_OOB) != 0 ? POLLPRI : POLLIN,
+                                            waits(flags),
+                                            receiveTimeout,
+                                            () ->
+                                                    Win32.recvfrom(
+                                                            scratch,
+                                                            handle,
+                                                            buffer.asSlice(done),
+                                                            count - done,
+                                                            how,
+                                                            named ? from : NULL,
+                                                            named ? fromLength : NULL)));
         } while (!stream && Codes.is(result, WSAECONNRESET) && !hasPeer(scratch));
         if (named) {
             SocketAddresses.fromWinsock(from);
@@ -207,11 +298,18 @@ final class SocketFile extends KernelObject {
         if (!stream && Codes.is(result, WSAECONNRESET)) {
             return -ECONNREFUSED;
         }
-        return Codes.is(result, WSAEMSGSIZE) ? count + 1L : Codes.is(result, WSAESHUTDOWN) ? 0 : result;
+        return Codes.is(result, WSAEMSGSIZE)
+                ? count + 1L
+                : Codes.is(result, WSAESHUTDOWN) ? 0 : result;
     }
 
     private boolean hasPeer(Scratch scratch) {
-        return Win32.getpeername(scratch, handle, scratch.allocate(WinSockaddrIn6.SIZE), scratch.cell(WinSockaddrIn6.SIZE)) == 0;
+        return Win32.getpeername(
+                        scratch,
+                        handle,
+                        scratch.allocate(WinSockaddrIn6.SIZE),
+                        scratch.cell(WinSockaddrIn6.SIZE))
+                == 0;
     }
 
     private static long repeat(int count, boolean whole, IntToLongFunction step) {
@@ -228,7 +326,11 @@ final class SocketFile extends KernelObject {
 
     @Override
     long read(Scratch scratch, MemorySegment buffer, int count, boolean wait) {
-        return count == 0 ? 0 : Math.min(count, receive(scratch, buffer, count, wait ? 0 : MSG_DONTWAIT, NULL, NULL));
+        return count == 0
+                ? 0
+                : Math.min(
+                        count,
+                        receive(scratch, buffer, count, wait ? 0 : MSG_DONTWAIT, NULL, NULL));
     }
 
     @Override
@@ -239,30 +341,40 @@ final class SocketFile extends KernelObject {
     long sendMessage(Scratch scratch, MemorySegment header, int flags) {
         refuse(MsghdrStruct.msg_controllen(header, 0) != 0, EOPNOTSUPP);
         MemorySegment to = name(header);
-        return Gathering.write(scratch, vector(header), (int) MsghdrStruct.msg_iovlen(header, 0),
+        return Gathering.write(
+                scratch,
+                vector(header),
+                (int) MsghdrStruct.msg_iovlen(header, 0),
                 (buffer, count) -> send(scratch, buffer, count, flags, to, (int) to.byteSize()));
     }
 
     long receiveMessage(Scratch scratch, MemorySegment header, int flags) {
         MemorySegment from = name(header);
         MemorySegment length = scratch.cell(from.byteSize());
-        return Gathering.read(scratch, vector(header), (int) MsghdrStruct.msg_iovlen(header, 0), (buffer, count) -> {
-            long result = receive(scratch, buffer, count, flags, from, length);
-            if (result >= 0) {
-                MsghdrStruct.msg_namelen(header, 0, length.get(JAVA_INT, 0));
-                MsghdrStruct.msg_controllen(header, 0, 0);
-                MsghdrStruct.msg_flags(header, 0, result > count ? MSG_TRUNC : 0);
-            }
-            return Math.min(result, count);
-        });
+        return Gathering.read(
+                scratch,
+                vector(header),
+                (int) MsghdrStruct.msg_iovlen(header, 0),
+                (buffer, count) -> {
+                    long result = receive(scratch, buffer, count, flags, from, length);
+                    if (result >= 0) {
+                        MsghdrStruct.msg_namelen(header, 0, length.get(JAVA_INT, 0));
+                        MsghdrStruct.msg_controllen(header, 0, 0);
+                        MsghdrStruct.msg_flags(header, 0, result > count ? MSG_TRUNC : 0);
+                    }
+                    return Math.min(result, count);
+                });
     }
 
     private static MemorySegment name(MemorySegment header) {
-        return Pointers.segment(MsghdrStruct.msg_name(header, 0), MsghdrStruct.msg_namelen(header, 0));
+        return Pointers.segment(
+                MsghdrStruct.msg_name(header, 0), MsghdrStruct.msg_namelen(header, 0));
     }
 
     private static MemorySegment vector(MemorySegment header) {
-        return Pointers.segment(MsghdrStruct.msg_iov(header, 0), MsghdrStruct.msg_iovlen(header, 0) * IovecStruct.SIZE);
+        return Pointers.segment(
+                MsghdrStruct.msg_iov(header, 0),
+                MsghdrStruct.msg_iovlen(header, 0) * IovecStruct.SIZE);
     }
 
     @Override
@@ -277,12 +389,16 @@ final class SocketFile extends KernelObject {
         return S_IFSOCK;
     }
 
-/** Winsock refuses for a socket that is not bound, where POSIX gives the wildcard. */
-long name(Scratch scratch, MemorySegment address, MemorySegment length) {
-long result = Win32.getsockname(scratch, handle, address, length);
-if (!Codes.is(result, WSAEINVAL)) { check(result); return SocketAddresses.fromWinsock(address); }
-length.set(JAVA_INT, 0, family == AF_INET ? WinSockaddrIn.SIZE : WinSockaddrIn6.SIZE);
-SockaddrStruct.sa_family(address.asSlice(0, length.get(JAVA_INT, 0)).fill((byte) 0), 0, family);
-return 0;
-}
+    /** Winsock refuses for a socket that is not bound, where POSIX gives the wildcard. */
+    long name(Scratch scratch, MemorySegment address, MemorySegment length) {
+        long result = Win32.getsockname(scratch, handle, address, length);
+        if (!Codes.is(result, WSAEINVAL)) {
+            check(result);
+            return SocketAddresses.fromWinsock(address);
+        }
+        length.set(JAVA_INT, 0, family == AF_INET ? WinSockaddrIn.SIZE : WinSockaddrIn6.SIZE);
+        SockaddrStruct.sa_family(
+                address.asSlice(0, length.get(JAVA_INT, 0)).fill((byte) 0), 0, family);
+        return 0;
+    }
 }

@@ -1,17 +1,19 @@
 package dev.ferrule.windows.internal;
 
-import java.time.Duration;
 import static dev.ferrule.generated.Errnos.EINVAL;
+import static dev.ferrule.windows.internal.Codes.refuse;
+
+import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
-import static dev.ferrule.windows.internal.Codes.refuse;
 
 /** Times as Windows counts them: in steps of 100 ns, and from the year 1601. */
 public final class Ticks {
     private static final long NANOS = 100;
     private static final long PER_SECOND = 10_000_000;
-    private static final Instant EPOCH = LocalDate.of(1601, 1, 1).atStartOfDay().toInstant(ZoneOffset.UTC);
+    private static final Instant EPOCH =
+            LocalDate.of(1601, 1, 1).atStartOfDay().toInstant(ZoneOffset.UTC);
 
     private Ticks() {}
 
@@ -25,7 +27,9 @@ public final class Ticks {
         return EPOCH.plus(duration(ticks));
     }
 
-    /** Returns a {@code FILETIME}. Zero and below are commands to a file system, and are refused. */
+    /**
+     * Returns a {@code FILETIME}. Zero and below are commands to a file system, and are refused.
+     */
     public static long of(Instant time) {
         long seconds = time.getEpochSecond() - EPOCH.getEpochSecond();
         refuse(seconds <= 0 || seconds >= Long.MAX_VALUE / PER_SECOND, EINVAL);

@@ -1,25 +1,32 @@
 package dev.ferrule.windows.internal;
 
-import java.util.Arrays;
-import java.util.Comparator;
 import static dev.ferrule.generated.Errnos.EINVAL;
 import static dev.ferrule.generated.windows.ErrorCodes.ERROR_ENVVAR_NOT_FOUND;
-import java.util.Map;
-import java.lang.foreign.MemorySegment;
-import static java.lang.foreign.MemorySegment.NULL;
-import org.jspecify.annotations.Nullable;
-import dev.ferrule.posix.internal.Scratch;
-import java.util.TreeMap;
 import static dev.ferrule.windows.internal.Codes.check;
 import static dev.ferrule.windows.internal.Codes.refuse;
+import static java.lang.foreign.MemorySegment.NULL;
+
+import dev.ferrule.posix.internal.Scratch;
+import java.lang.foreign.MemorySegment;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.Map;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** The environment of a process, whose names ignore case. */
 final class Variables {
     private Variables() {}
 
-    /** Returns a map in the order that {@code CreateProcessW} wants: by the units of the names in upper case. */
+    /**
+     * Returns a map in the order that {@code CreateProcessW} wants: by the units of the names in
+     * upper case.
+     */
     private static Map<String, String> emptyMap() {
-        return new TreeMap<>(Comparator.comparing(name -> name.chars().map(Character::toUpperCase).toArray(), Arrays::compare));
+        return new TreeMap<>(
+                Comparator.comparing(
+                        name -> name.chars().map(Character::toUpperCase).toArray(),
+                        Arrays::compare));
     }
 
     static Map<String, String> read(Scratch scratch) {
@@ -40,7 +47,11 @@ final class Variables {
 
     static long set(Scratch scratch, String name, @Nullable String value) {
         requireName(name);
-        long result = Win32.SetEnvironmentVariableW(scratch, Wide.of(scratch, name), value == null ? NULL : Wide.of(scratch, value));
+        long result =
+                Win32.SetEnvironmentVariableW(
+                        scratch,
+                        Wide.of(scratch, name),
+                        value == null ? NULL : Wide.of(scratch, value));
         return Codes.is(result, ERROR_ENVVAR_NOT_FOUND) ? 0 : check(result);
     }
 
@@ -57,11 +68,12 @@ final class Variables {
 
     static MemorySegment block(Scratch scratch, Map<String, String> variables) {
         var block = new StringBuilder();
-        folded(variables).forEach((name, value) -> {
-            requireName(name);
-            refuse(name.indexOf(0) >= 0 || value.indexOf(0) >= 0, EINVAL);
-            block.append(name).append('=').append(value).append('\0');
-        });
+        folded(variables)
+                .forEach((name, value) -> {
+                    requireName(name);
+                    refuse(name.indexOf(0) >= 0 || value.indexOf(0) >= 0, EINVAL);
+                    block.append(name).append('=').append(value).append('\0');
+                });
         return Wide.block(scratch, block.append('\0').toString());
     }
 }

@@ -1,16 +1,17 @@
 package dev.ferrule.windows.internal;
 
-import java.util.concurrent.atomic.AtomicLong;
 import static dev.ferrule.generated.Errnos.EAGAIN;
 import static dev.ferrule.generated.Errnos.EINVAL;
-import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
-import java.lang.foreign.MemorySegment;
 import static dev.ferrule.generated.IoConstants.O_NONBLOCK;
 import static dev.ferrule.generated.IoConstants.O_RDWR;
 import static dev.ferrule.generated.IoConstants.POLLIN;
 import static dev.ferrule.generated.IoConstants.POLLOUT;
-import dev.ferrule.posix.internal.Scratch;
 import static dev.ferrule.windows.internal.Codes.refuse;
+import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
+
+import dev.ferrule.posix.internal.Scratch;
+import java.lang.foreign.MemorySegment;
+import java.util.concurrent.atomic.AtomicLong;
 
 /** The counter by which one thread wakes another's {@code Poller}. It never blocks. */
 final class WakeUpFile extends OpenFile {

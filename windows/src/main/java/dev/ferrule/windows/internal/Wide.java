@@ -1,20 +1,23 @@
 package dev.ferrule.windows.internal;
 
-import java.util.Arrays;
 import static dev.ferrule.generated.Errnos.EILSEQ;
 import static dev.ferrule.generated.Errnos.EINVAL;
+import static dev.ferrule.windows.internal.Codes.check;
+import static dev.ferrule.windows.internal.Codes.refuse;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.lang.foreign.ValueLayout.JAVA_CHAR_UNALIGNED;
-import java.lang.foreign.MemorySegment;
+
 import dev.ferrule.posix.internal.Pointers;
 import dev.ferrule.posix.internal.Scratch;
 import dev.ferrule.posix.internal.Utf8;
-import static dev.ferrule.windows.internal.Codes.check;
-import static dev.ferrule.windows.internal.Codes.refuse;
+import java.lang.foreign.MemorySegment;
+import java.util.Arrays;
 
 /** UTF-16 text in native memory. Units are copied as they are, so lone surrogates survive. */
 public final class Wide {
-    /** A function that returns the length of its text, or the room that it needs if that is more. */
+    /**
+     * A function that returns the length of its text, or the room that it needs if that is more.
+     */
     public interface Filler {
         long fill(MemorySegment buffer, int capacity);
     }
@@ -41,12 +44,14 @@ public final class Wide {
     }
 
     static void write(MemorySegment memory, long offset, String text) {
-        MemorySegment.copy(text.toCharArray(), 0, memory, JAVA_CHAR_UNALIGNED, offset, text.length());
+        MemorySegment.copy(
+                text.toCharArray(), 0, memory, JAVA_CHAR_UNALIGNED, offset, text.length());
     }
 
     /** Returns so many units, from an offset in bytes. */
     public static String read(MemorySegment memory, long offset, long units) {
-        return new String(memory.asSlice(offset, units * Character.BYTES).toArray(JAVA_CHAR_UNALIGNED));
+        return new String(
+                memory.asSlice(offset, units * Character.BYTES).toArray(JAVA_CHAR_UNALIGNED));
     }
 
     /** Returns the text up to the first NUL, which must be within the segment. */
@@ -56,7 +61,8 @@ public final class Wide {
                 return read(memory, 0, units);
             }
         }
-        throw new IllegalArgumentException("no terminating NUL in the path's " + memory.byteSize() + " bytes");
+        throw new IllegalArgumentException(
+                "no terminating NUL in the path's " + memory.byteSize() + " bytes");
     }
 
     /** Returns the terminated text at an address that Windows gave. */
@@ -76,7 +82,10 @@ public final class Wide {
         }
     }
 
-    /** Returns the name that the portable API passed as bytes. Bytes that are not WTF-8 name nothing here. */
+    /**
+     * Returns the name that the portable API passed as bytes. Bytes that are not WTF-8 name nothing
+     * here.
+     */
     static String fromBytes(MemorySegment path) {
         long length = Utf8.terminator(path);
         refuse(length < 0, EINVAL);

@@ -1,0 +1,190 @@
+package dev.ferrule.tests.portable;
+
+import static dev.ferrule.testing.Bytes.ascii;
+import static dev.ferrule.testing.Bytes.random;
+import static dev.ferrule.testing.Bytes.text;
+import static dev.ferrule.testing.Failures.assertFails;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.ferrule.posix.Errno;
+import dev.ferrule.posix.fs.FileType;
+import dev.ferrule.posix.fs.Fs;
+import dev.ferrule.posix.io.Fd;
+import dev.ferrule.posix.io.Io;
+import dev.ferrule.posix.io.OpenFlags;
+import dev.ferrule.posix.io.PipeEnds;
+import dev.ferrule.posix.io.Whence;
+import dev.ferrule.posix.net.AddressFamily;
+import dev.ferrule.posix.net.InetSockAddr;
+import dev.ferrule.posix.net.MsgFlags;
+import dev.ferrule.posix.net.Net;
+import dev.ferrule.posix.net.Received;
+import dev.ferrule.posix.net.ShutdownHow;
+import dev.ferrule.posix.net.SockOpt;
+import dev.ferrule.posix.net.SocketType;
+import dev.ferrule.posix.poll.Poll;
+import dev.ferrule.posix.poll.PollEvents;
+import dev.ferrule.posix.poll.PollSet;
+import dev.ferrule.posix.poll.Poller;
+import dev.ferrule.posix.term.Term;
+import dev.ferrule.posix.time.Time;
+import dev.ferrule.testing.Background;
+import java.io.IOException;
+import java.net.DatagramPacket;
+import java.net.DatagramSocket;
+import java.net.Socket;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class StreamsTest {
+    private static final Duration LONG = Duration.ofSeconds(60);
+    private static final Duration SHORT = Duration.ofMillis(30);
+    private static final InetSockAddr LOOPBACK = InetSockAddr.parse("127.0.0.1:0");
+
+    private static Fd bound(SocketType type) throws IOException {
+        Fd socket = Net.socket(AddressFamily.INET, type);
+        Net.bind(socket, LOOPBACK);
+        return socket;
+    }
+
+    private static InetSockAddr name(Fd socket) throws IOException {
+        return (InetSockAddr) Net.getsockname(socket);
+    }
+
+    @Test
+    void aPipeCarriesMoreThanItHoldsAndThenEnds() throws IOException {
+        byte[] data = random(500_000);
+        try (PipeEnds pipe = Io.pipe()) {
+            Background<byte[]> reader = Background.start(() -> Io.readAll(pipe.read()));
+            Io.writeFully(pipe.write(), data);
+            assertThat(Fs.fstat(pipe.write()).type()).isEqualTo(FileType.FIFO);
+            assertFails(Errno.ESPIPE, () -> Io.lseek(pipe.write(), 0, Whence.SET));
+            assertThat(Term.isatty(pipe.write()) || Term.isCygwinPty(pipe.write())).isFalse();
+            pipe.write().close();
+            assertThat(reader.join()).isEqualTo(data);
+        }
+    }
+
+    @Test
+    void aNonBlockingPipeSaysWhenItIsEmptyFullOrBroken() throws IOException {
+        try (PipeEnds pipe = Io.pipe2(OpenFlags.NONBLOCK)) {
+            assertThat(Io.tryRead(pipe.read(), new byte[1])).isEqualTo(Io.WOULD_BLOCK);
+            int held = 0;
+            for (int count = 0;
+                    count != Io.WOULD_BLOCK;
+                    count = Io.tryWrite(pipe.write(), new byte[10_000])) {
+                held += count;
+            }
+            assertThat(Io.ioctlReadable(pipe.read())).isEqualTo(held).isPositive();
+            pipe.read().close();
+            assertFails(Errno.EPIPE, () -> Io.write(pipe.write(), new byte[1]));
+        }
+    }
+
+    @Test
+    void aTimedReadEndsByTimeInterruptOrClose() throws IOException {
+        try (PipeEnds pipe = Io.pipe()) {
+            assertFails(Errno.ETIMEDOUT, () -> Io.read(pipe.read(), new byte[1], SHORT));
+            Background<Integer> interrupted =
+                    Background.start(() -> Io.read(pipe.read(), new byte[1], LONG));
+            Background<Integer> closed =
+                    Background.start(() -> Io.read(pipe.read(), new byte[1], LONG));
+            Time.nanosleep(SHORT);
+            interrupted.thread().interrupt();
+            assertFails(Errno.ECANCELED, interrupted::get);
+            pipe.read().close();
+            assertFails(Errno.EBADF, closed::get);
+        }
+    }
+
+    @Test
+    void tcpTalksWithTheJdk() throws IOException {
+        byte[] data = random(2 << 20);
+        try (Fd listener = bound(SocketType.STREAM)) {
+            Net.listen(listener, 1);
+            assertFails(Errno.ETIMEDOUT, () -> Net.accept(listener, SHORT));
+            try (var client = new Socket(LOOPBACK.ip().toJdk(), name(listener).port());
+                    Fd server = Net.accept(listener)) {
+                assertThat(((InetSockAddr) Net.getpeername(server)).port())
+                        .isEqualTo(client.getLocalPort());
+                Net.setsockopt(server, SockOpt.TCP_NODELAY, true);
+                assertThat(Net.getsockopt(server, SockOpt.TCP_NODELAY)).isTrue();
+                assertThat(Net.tryRecv(server, new byte[1], MsgFlags.NONE))
+                        .isEqualTo(Io.WOULD_BLOCK);
+                Background<byte[]> reader =
+                        Background.start(() -> client.getInputStream().readAllBytes());
+                Io.writeFully(server, data);
+                Net.shutdown(server, ShutdownHow.WRITE);
+                assertThat(reader.join()).isEqualTo(data);
+                client.getOutputStream().write(ascii("bye"));
+                client.shutdownOutput();
+                assertThat(text(Io.readAll(server))).isEqualTo("bye");
+            }
+        }
+    }
+
+    @Test
+    void connectsOrIsRefused() throws IOException {
+        try (Fd deaf = bound(SocketType.STREAM);
+                Fd plain = Net.socket(AddressFamily.INET, SocketType.STREAM);
+                Fd timed = Net.socket(AddressFamily.INET, SocketType.STREAM);
+                Fd lucky = Net.socket(AddressFamily.INET, SocketType.STREAM)) {
+            assertFails(Errno.EADDRINUSE, () -> Net.bind(lucky, name(deaf)));
+            assertFails(Errno.ECONNREFUSED, () -> Net.connect(plain, name(deaf)));
+            assertFails(Errno.ECONNREFUSED, () -> Net.connect(timed, name(deaf), LONG));
+            Net.listen(deaf, 1);
+            Net.connect(lucky, name(deaf), LONG);
+            try (Fd accepted = Net.accept(deaf, LONG)) {
+                assertThat(Net.getpeername(accepted)).isEqualTo(name(lucky));
+            }
+        }
+    }
+
+    @Test
+    void udpKeepsBoundsAndTellsTheSender() throws IOException {
+        try (Fd socket = bound(SocketType.DGRAM);
+                var peer = new DatagramSocket(0, LOOPBACK.ip().toJdk())) {
+            peer.send(new DatagramPacket(ascii("too long"), 8, name(socket).toJdk()));
+            byte[] three = new byte[3];
+            Received received = Net.recvfrom(socket, three, MsgFlags.NONE, LONG);
+            assertThat(text(three)).isEqualTo("too");
+            assertThat(received.flags().contains(MsgFlags.TRUNC)).isTrue();
+            Net.sendto(socket, ascii("ok"), MsgFlags.NONE, received.from().orElseThrow());
+            var answer = new DatagramPacket(new byte[9], 9);
+            peer.receive(answer);
+            assertThat(answer.getLength()).isEqualTo(2);
+            assertFails(Errno.ETIMEDOUT, () -> Net.recv(socket, three, MsgFlags.NONE, SHORT));
+        }
+    }
+
+    @Test
+    void pollAndPollerWaitForPipesAndSocketsTogether() throws IOException {
+        try (PipeEnds pipe = Io.pipe();
+                Fd socket = bound(SocketType.DGRAM);
+                Poller poller = Poller.create()) {
+            var set = new PollSet();
+            set.add(pipe.read(), PollEvents.IN);
+            set.add(socket, PollEvents.IN);
+            poller.add(pipe.read(), PollEvents.IN, 1);
+            poller.add(socket, PollEvents.IN, 2);
+            assertFails(Errno.EEXIST, () -> poller.add(socket, PollEvents.IN, 3));
+            List<Long> tokens = new ArrayList<>();
+            assertThat(Poll.poll(set, SHORT)).isZero();
+            Background<Integer> woken =
+                    Background.start(() -> poller.await((token, _) -> tokens.add(token)));
+            poller.wakeUp();
+            assertThat(woken.join()).isZero();
+
+            Net.sendto(socket, new byte[1], MsgFlags.NONE, name(socket));
+            assertThat(Poll.poll(set)).isOne();
+            assertThat(set.ready(1)).isEqualTo(PollEvents.IN);
+            Io.write(pipe.write(), new byte[1]);
+            poller.await(LONG, (token, _) -> tokens.add(token));
+            assertThat(tokens).containsExactlyInAnyOrder(1L, 2L);
+            poller.remove(socket);
+            assertThat(poller.await(LONG, (token, _) -> assertThat(token).isOne())).isOne();
+        }
+    }
+}

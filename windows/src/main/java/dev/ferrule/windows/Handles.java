@@ -1,0 +1,40 @@
+package dev.ferrule.windows;
+
+import static dev.ferrule.generated.Errnos.EBADF;
+import static dev.ferrule.windows.internal.Codes.refuse;
+
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.io.Fd;
+import dev.ferrule.windows.internal.Calls;
+import dev.ferrule.windows.internal.KernelObjects;
+
+/** Goes between descriptors and raw handles. */
+public final class Handles {
+    private Handles() {}
+
+    /** Returns a descriptor that owns a handle, which must not be a socket. */
+    public static Fd adopt(long handle) throws ErrnoException {
+        return Calls.run(
+                "adopt",
+                scratch -> {
+                    refuse(handle <= 0, EBADF);
+                    return Calls.file(scratch, handle);
+                });
+    }
+
+    /**
+     * Returns a descriptor's handle. It is valid while the descriptor is open, and must not be
+     * closed.
+     */
+    public static long handleOf(Fd fd) throws ErrnoException {
+        return Calls.on("handleOf", fd, (_, handle) -> handle);
+    }
+
+    /**
+     * Returns a copy of a descriptor's handle that the caller owns, as {@code DuplicateHandle}
+     * does.
+     */
+    public static long duplicate(Fd fd) throws ErrnoException {
+        return Calls.on("DuplicateHandle", fd, KernelObjects::duplicate);
+    }
+}

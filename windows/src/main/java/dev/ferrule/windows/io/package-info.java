@@ -1,0 +1,2 @@
+/** Named pipes and completion ports. */
+package dev.ferrule.windows.io;

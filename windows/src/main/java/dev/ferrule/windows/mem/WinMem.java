@@ -1,0 +1,41 @@
+package dev.ferrule.windows.mem;
+
+import static dev.ferrule.generated.Errnos.EINVAL;
+import static dev.ferrule.generated.windows.KernelConstants.INVALID_HANDLE_VALUE;
+import static dev.ferrule.generated.windows.KernelConstants.PAGE_READWRITE;
+import static dev.ferrule.windows.internal.Codes.refuse;
+import static java.lang.foreign.MemorySegment.NULL;
+
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.io.Fd;
+import dev.ferrule.windows.internal.Calls;
+import dev.ferrule.windows.internal.KernelObjects;
+import dev.ferrule.windows.internal.Wide;
+import dev.ferrule.windows.internal.Win32;
+
+/** File mappings. {@code Mem.mmap} makes a view of one, and is {@code VirtualAlloc} without one. */
+public final class WinMem {
+    private WinMem() {}
+
+    /**
+     * Creates memory that the paging file backs, or opens what has that name already, as {@code
+     * CreateFileMappingW} does. It lasts while a descriptor or a view does.
+     */
+    public static Fd createFileMapping(String name, long size) throws ErrnoException {
+        return Calls.run(
+                "CreateFileMappingW",
+                name,
+                scratch -> {
+                    refuse(size <= 0, EINVAL);
+                    return KernelObjects.section(
+                            Win32.CreateFileMappingW(
+                                    scratch,
+                                    INVALID_HANDLE_VALUE,
+                                    NULL,
+                                    PAGE_READWRITE,
+                                    (int) (size >>> Integer.SIZE),
+                                    (int) size,
+                                    Wide.of(scratch, name)));
+                });
+    }
+}

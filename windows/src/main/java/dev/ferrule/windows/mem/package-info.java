@@ -1,0 +1,2 @@
+/** File mappings that have names. */
+package dev.ferrule.windows.mem;

@@ -1,0 +1,2 @@
+/** Job objects, events and waits. */
+package dev.ferrule.windows.process;

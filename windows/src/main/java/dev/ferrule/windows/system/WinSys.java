@@ -1,0 +1,73 @@
+package dev.ferrule.windows.system;
+
+import static dev.ferrule.windows.internal.Codes.check;
+import static java.lang.foreign.MemorySegment.NULL;
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+
+import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.io.Fd;
+import dev.ferrule.windows.internal.Calls;
+import dev.ferrule.windows.internal.Clocks;
+import dev.ferrule.windows.internal.Wide;
+import dev.ferrule.windows.internal.Win32;
+import java.lang.foreign.MemorySegment;
+
+/**
+ * The console and the performance counter. Random bytes, the environment and the time of day are in
+ * the portable API.
+ */
+public final class WinSys {
+    private WinSys() {}
+
+    /** Returns a console's modes, as {@code GetConsoleMode} does. */
+    public static ConsoleMode getConsoleMode(Fd console) throws ErrnoException {
+        return Calls.on(
+                "GetConsoleMode",
+                console,
+                (scratch, handle) -> {
+                    MemorySegment mode = scratch.cell(0);
+                    check(Win32.GetConsoleMode(scratch, handle, mode));
+                    return ConsoleMode.ofBits(mode.get(JAVA_INT, 0));
+                });
+    }
+
+    /** Sets a console's modes, as {@code SetConsoleMode} does. */
+    public static void setConsoleMode(Fd console, ConsoleMode mode) throws ErrnoException {
+        Calls.on(
+                "SetConsoleMode",
+                console,
+                (scratch, handle) -> check(Win32.SetConsoleMode(scratch, handle, mode.bits())));
+    }
+
+    /**
+     * Writes text whatever the console's code page, as {@code WriteConsoleW} does, and returns how
+     * many units it took.
+     */
+    public static int writeConsole(Fd console, String text) throws ErrnoException {
+        return Calls.on(
+                "WriteConsoleW",
+                console,
+                (scratch, handle) -> {
+                    MemorySegment count = scratch.cell(0);
+                    check(
+                            Win32.WriteConsoleW(
+                                    scratch,
+                                    handle,
+                                    Wide.block(scratch, text),
+                                    text.length(),
+                                    count,
+                                    NULL));
+                    return count.get(JAVA_INT, 0);
+                });
+    }
+
+    /** Returns the performance counter. */
+    public static long queryPerformanceCounter() throws ErrnoException {
+        return Calls.run("QueryPerformanceCounter", Clocks::counter);
+    }
+
+    /** Returns the counter's steps in a second. */
+    public static long queryPerformanceFrequency() throws ErrnoException {
+        return Calls.run("QueryPerformanceFrequency", Clocks::frequency);
+    }
+}

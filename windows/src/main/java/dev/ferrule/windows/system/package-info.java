@@ -1,0 +1,2 @@
+/** The console and the clocks. */
+package dev.ferrule.windows.system;
