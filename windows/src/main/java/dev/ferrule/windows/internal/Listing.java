@@ -66,7 +66,7 @@ final class Listing {
                 FileInfo.Kind.of(
                         WinFileIdBothDirInfo.FileAttributes(entry, 0),
                         WinFileIdBothDirInfo.EaSize(entry, 0));
-        long length = DirentStruct.d_name$OFFSET + bytes.length;
+        int length = DirentStruct.d_name$OFFSET + bytes.length;
         DirentStruct.d_ino(record, 0, WinFileIdBothDirInfo.FileId_QuadPart(entry, 0));
         DirentStruct.d_off(record, 0, 0);
         DirentStruct.d_reclen(record, 0, length);
