@@ -16,6 +16,7 @@ import dev.ferrule.posix.process.Processes;
 import dev.ferrule.posix.process.Spawn;
 import dev.ferrule.posix.process.WaitStatus;
 import dev.ferrule.posix.signal.Signal;
+import dev.ferrule.posix.signal.Signals;
 import dev.ferrule.posix.system.Sys;
 import dev.ferrule.posix.time.ClockId;
 import dev.ferrule.posix.time.Time;
@@ -128,5 +129,14 @@ class ProcessesTest {
         Sys.getrandom(bytes);
         assertThat(IntStream.range(90_000, bytes.length).map(i -> bytes[i]).distinct())
                 .hasSize(256);
+    }
+
+    @Test
+    void aProcessIsKilledByItsId() throws IOException {
+        try (Child child = Program.spawn("sleep").start()) {
+            assertThat(Signals.exists(child.pid())).isTrue();
+            Signals.kill(child.pid(), Signal.KILL);
+            assertThat(child.waitFor().shellCode()).isEqualTo(137);
+        }
     }
 }

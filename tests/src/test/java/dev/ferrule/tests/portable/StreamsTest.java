@@ -5,8 +5,10 @@ import static dev.ferrule.testing.Bytes.random;
 import static dev.ferrule.testing.Bytes.text;
 import static dev.ferrule.testing.Failures.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.abort;
 
 import dev.ferrule.posix.Errno;
+import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.fs.FileType;
 import dev.ferrule.posix.fs.Fs;
 import dev.ferrule.posix.io.Fd;
@@ -185,6 +187,29 @@ class StreamsTest {
             assertThat(tokens).containsExactlyInAnyOrder(1L, 2L);
             poller.remove(socket);
             assertThat(poller.await(LONG, (token, _) -> assertThat(token).isOne())).isOne();
+        }
+    }
+
+    @Test
+    void udpWorksOverIpv6() throws IOException {
+        InetSockAddr loopback = InetSockAddr.parse("[::1]:0");
+        try (Fd socket = Net.socket(AddressFamily.INET6, SocketType.DGRAM)) {
+            Net.bind(socket, loopback);
+            assertThat(name(socket).ip()).isEqualTo(loopback.ip());
+            Net.sendto(socket, new byte[1], MsgFlags.NONE, name(socket));
+            assertThat(Net.recvfrom(socket, new byte[1], MsgFlags.NONE, LONG).from())
+                    .contains(name(socket));
+        } catch (ErrnoException.AddressNotAvailable | ErrnoException.AddressFamilyNotSupported e) {
+            abort("needs IPv6 on loopback");
+        }
+    }
+
+    @Test
+    void aSocketsOwnTimeoutEndsABlockingCall() throws IOException {
+        try (Fd socket = bound(SocketType.DGRAM)) {
+            Net.setsockopt(socket, SockOpt.RCVTIMEO, Duration.ofMillis(100));
+            assertThat(Net.getsockopt(socket, SockOpt.TYPE)).isEqualTo(SocketType.DGRAM);
+            assertFails(Errno.EAGAIN, () -> Net.recv(socket, new byte[1], MsgFlags.NONE));
         }
     }
 }
