@@ -6,6 +6,7 @@ import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
 
 import dev.ferrule.generated.Functions;
+import dev.ferrule.generated.Target;
 import dev.ferrule.generated.TimespecStruct;
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.io.Fd;
@@ -33,6 +34,9 @@ public final class Scratch implements AutoCloseable {
     /** The size of {@link #struct}. */
     public static final int STRUCT_SIZE = 512;
 
+    /** The name of what a downcall captures. Winsock keeps its error in the same place. */
+    static final String ERRNO = Target.isWindows() ? "GetLastError" : "errno";
+
     private static final int CALL_STATE_SIZE = 32;
     private static final int STRUCT_OFFSET = 64;
     private static final int SPARE_SIZE = 3072;
@@ -40,7 +44,7 @@ public final class Scratch implements AutoCloseable {
     private static final int ERRNO_OFFSET =
             (int)
                     Linker.Option.captureStateLayout()
-                            .byteOffset(MemoryLayout.PathElement.groupElement("errno"));
+                            .byteOffset(MemoryLayout.PathElement.groupElement(ERRNO));
     private static final VarHandle BUSY =
             Fields.handle(MethodHandles.lookup(), "busy", boolean.class);
 
@@ -110,11 +114,11 @@ public final class Scratch implements AutoCloseable {
         return (boolean) BUSY.getAcquire(this);
     }
 
-    MemorySegment callState() {
+    public MemorySegment callState() {
         return callState;
     }
 
-    int errno() {
+    public int errno() {
         return callStateView.getInt(ERRNO_OFFSET);
     }
 
@@ -274,7 +278,7 @@ public final class Scratch implements AutoCloseable {
         return segments.size() < Functions.PINS && segments.add(segment);
     }
 
-    MemorySegment pinned(int index) {
+    public MemorySegment pinned(int index) {
         return index < segments.size() ? segments.get(index) : MemorySegment.NULL;
     }
 

@@ -1,5 +1,7 @@
 package dev.ferrule.posix.internal;
 
+import static dev.ferrule.generated.Errnos.ENOSYS;
+
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.process.Child;
 import dev.ferrule.posix.process.Spawn;
@@ -49,6 +51,8 @@ public final class SpawnExtension {
     }
 
     public Child start(Spawn spawn) throws ErrnoException {
+                // Another back end would start the child without the steps.
+        Errors.check("clone", Platform.OS instanceof LinuxBackend ? 0 : -ENOSYS);
         return ScopedValue.where(CURRENT, this).call(spawn::start);
     }
 

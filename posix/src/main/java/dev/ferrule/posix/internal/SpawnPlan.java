@@ -52,6 +52,9 @@ public final class SpawnPlan {
     public boolean traced;
     public final Set<Signal> ignored = new LinkedHashSet<>();
 
+    /** On Windows, the job that the child starts in. */
+    public @Nullable Fd job;
+
     public SpawnPlan(List<String> arguments) {
         this.program = arguments.getFirst();
         this.arguments = new ArrayList<>(arguments);

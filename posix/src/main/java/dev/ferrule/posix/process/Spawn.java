@@ -1,8 +1,9 @@
 package dev.ferrule.posix.process;
 
+import static dev.ferrule.posix.internal.Platform.OS;
+
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.PathCodec;
-import dev.ferrule.posix.internal.Environ;
 import dev.ferrule.posix.internal.SpawnPlan;
 import dev.ferrule.posix.io.Fd;
 import dev.ferrule.posix.signal.Signal;
@@ -96,7 +97,7 @@ public final class Spawn {
 
     private Map<String, String> variables() {
         if (plan.environment == null) {
-            plan.environment = Environ.toMap();
+            plan.environment = OS.variables();
         }
         return plan.environment;
     }
