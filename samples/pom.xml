@@ -16,6 +16,12 @@
       <artifactId>ferrule-aio</artifactId>
       <version>${project.version}</version>
     </dependency>
+        <dependency>
+      <groupId>dev.ferrule</groupId>
+      <artifactId>ferrule-windows</artifactId>
+      <version>${project.version}</version>
+      <scope>runtime</scope>
+    </dependency>
     <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>

@@ -44,6 +44,9 @@ final class Request<T> {
     /** For the engine's own use. */
     boolean polling;
 
+    /** The user data of its latest entry on a ring, or 0. */
+    long entry;
+
     private final Core core;
     private final Consumer<Request<?>> listener;
     private final Runnable onClose = this::descriptorClosed;

@@ -51,11 +51,10 @@ final class UringEngine extends Engine {
     /** Ids are never used twice, so a late cancel can't hit another request. */
     private final Map<Long, Request<?>> inFlight = new HashMap<>();
 
-    private final Map<Request<?>, Long> ids = new HashMap<>();
     private final Core core;
     private final IoUring.Handler handler = this::completed;
     private @Nullable IoUring opened;
-    private long nextId;
+    private long nextId = 1;
     private boolean watchingWakeUp;
 
     UringEngine(Core core) throws ErrnoException {
@@ -130,14 +129,13 @@ final class UringEngine extends Engine {
             return;
         }
         inFlight.put(id, request);
-        ids.put(request, id);
+        request.entry = id;
     }
 
     @Override
     void abort(Request<?> request) throws IOException {
-        Long id = ids.get(request);
-        if (id != null) {
-            withRoom().cancel(CANCEL, id);
+        if (inFlight.containsKey(request.entry)) {
+            withRoom().cancel(CANCEL, request.entry);
         }
     }
 
@@ -162,7 +160,6 @@ final class UringEngine extends Engine {
         if (request == null) {
             return;
         }
-        ids.remove(request);
         // A non-blocking descriptor may refuse to wait. Then the ring waits for it, and tries
         // again.
         if (request.polling ? result < 0 : result != -EAGAIN) {

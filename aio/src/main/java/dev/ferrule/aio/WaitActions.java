@@ -39,7 +39,7 @@ final class WaitActions {
         }
     }
 
-    private abstract static class Polling<T> extends Action<T> {
+    abstract static class Polling<T> extends Action<T> {
         private final PollEvents events;
 
         Polling(String call, Fd fd, PollEvents events) {

@@ -103,7 +103,7 @@ final class RingReport {
             c.destroy();
         }
         Table.row(
-                (blocks.blocks() * BLOCK >> 20) + " MiB",
+                ((blocks.blocks() * BLOCK) >> 20) + " MiB",
                 Math.round(inC.median()),
                 Math.round(ours.median()),
                 ours.over(inC).spread(),

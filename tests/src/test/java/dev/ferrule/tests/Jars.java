@@ -16,7 +16,7 @@ import java.util.stream.Stream;
 /** The library's jars, as the build has just made them. */
 public final class Jars {
     static final List<Path> ALL =
-            Stream.of("generated", "posix", "linux", "aio").map(Jars::of).toList();
+            Stream.of("generated", "posix", "linux", "windows", "aio").map(Jars::of).toList();
 
     static final String PATH =
             Shell.quote(ALL.stream().map(Path::toString).collect(Collectors.joining(":")));
@@ -27,7 +27,6 @@ public final class Jars {
         return Jvm.ROOT.resolve("samples/target/lib/ferrule-" + module + ".jar");
     }
 
-    /** The public types of the packages that every user can read. */
     /** Loads and initializes every class of the library for Linux, and so links every call. */
     public static void initializeAll() throws IOException, ClassNotFoundException {
         for (ModuleReference module :
@@ -49,6 +48,7 @@ public final class Jars {
         }
     }
 
+    /** The public types of the packages that every user can read. */
     public static List<Class<?>> exportedTypes() throws IOException, ClassNotFoundException {
         List<Class<?>> types = new ArrayList<>();
         for (ModuleReference module : ModuleFinder.of(ALL.toArray(Path[]::new)).findAll()) {
@@ -62,7 +62,7 @@ public final class Jars {
                         reader.list().filter(name -> name.matches(".*/[\\w$]+\\.class")).toList()) {
                     String name = file.replace(".class", "").replace('/', '.');
                     if (exported.contains(name.substring(0, name.lastIndexOf('.')))) {
-                        types.add(Class.forName(name));
+                        types.add(Class.forName(name, false, Jars.class.getClassLoader()));
                     }
                 }
             }

@@ -13,6 +13,7 @@ import dev.ferrule.generated.UserCapHeaderStructStruct;
 import dev.ferrule.linux.fs.ResolveFlags;
 import dev.ferrule.linux.mount.MountAttributes;
 import dev.ferrule.linux.mount.MountFlags;
+import dev.ferrule.linux.mount.Mounts;
 import dev.ferrule.linux.mount.UmountFlags;
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.internal.CStrings;

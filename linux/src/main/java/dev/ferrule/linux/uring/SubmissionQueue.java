@@ -12,6 +12,7 @@ import java.lang.foreign.MemorySegment;
 import java.lang.invoke.VarHandle;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The entries, their shared counters, and what each keeps alive until the kernel has taken it. The
@@ -22,8 +23,10 @@ final class SubmissionQueue {
 
     /** What one entry keeps. */
     private static final class Kept {
-        final List<Descriptor> descriptors = new ArrayList<>(2);
-        final List<MemorySegment> memory = new ArrayList<>(0);
+        @Nullable Descriptor descriptor;
+
+        /** What gives the rest up. */
+        final List<Runnable> more = new ArrayList<>(0);
     }
 
     final int entries;
@@ -40,6 +43,12 @@ final class SubmissionQueue {
     /** After the last entry whose holds are given up. */
     private int retired;
 
+    /** After the last entry that the kernel has been shown. */
+    private int flushed;
+
+    /** Whether the entry that is begun takes over the hold of the one before. */
+    private boolean inherits;
+
     SubmissionQueue(MemorySegment params, MemorySegment ring, MemorySegment memory, int entrySize) {
         this.ring = ring;
         entries = (int) IoUringParamsStruct.sq_entries(params, 0);
@@ -48,6 +57,7 @@ final class SubmissionQueue {
         flagsAt = IoUringParamsStruct.sq_off_flags(params, 0);
         tail = head();
         retired = tail;
+        flushed = tail;
         sqes = new Sqe[entries];
         kept = new Kept[entries];
         for (int i = 0; i < entries; i++) {
@@ -84,12 +94,17 @@ final class SubmissionQueue {
             }
         }
         release(tail);
+        inherits = false;
         Sqe sqe = sqes[tail & (entries - 1)];
         sqe.reset(opcode, userData);
         return sqe;
     }
 
     Sqe commit(Sqe sqe) {
+        if (inherits) {
+            kept[tail & (entries - 1)].descriptor = kept[(tail - 1) & (entries - 1)].descriptor;
+            kept[(tail - 1) & (entries - 1)].descriptor = null;
+        }
         tail++;
         return sqe;
     }
@@ -100,15 +115,32 @@ final class SubmissionQueue {
      */
     int hold(Fd fd) throws ErrnoException {
         var descriptor = (Descriptor) fd;
+        Kept own = kept[tail & (entries - 1)];
+        boolean first = own.descriptor == null && !inherits;
+        // A run of entries for one descriptor shares a hold, which spares each two atomic
+        // operations.
+        if (first
+                && tail != flushed
+                && descriptor.equals(kept[(tail - 1) & (entries - 1)].descriptor)) {
+            int number = descriptor.number();
+            if (number != -1) {
+                inherits = true;
+                return number;
+            }
+        }
         int number = descriptor.acquire("io_uring_get_sqe");
-        kept[tail & (entries - 1)].descriptors.add(descriptor);
+        if (first) {
+            own.descriptor = descriptor;
+        } else {
+            own.more.add(descriptor::releaseHold);
+        }
         return number;
     }
 
     /** Returns zeroed memory that lasts as long. */
     MemorySegment allocate(long size) throws ErrnoException {
         MemorySegment memory = Heap.allocate("io_uring_get_sqe", size, Long.BYTES).fill((byte) 0);
-        kept[tail & (entries - 1)].memory.add(memory);
+        kept[tail & (entries - 1)].more.add(() -> Heap.free(memory));
         return memory;
     }
 
@@ -117,13 +149,14 @@ final class SubmissionQueue {
         if (tail - retired < entries) {
             release(tail);
         }
+        flushed = tail;
         COUNTER.setRelease(ring, tailAt, tail);
         return ready();
     }
 
     /** Forgets the entries that the kernel has not been shown. */
     void discardUnflushed() {
-        for (int shown = (int) COUNTER.getAcquire(ring, tailAt); tail != shown; ) {
+        while (tail != flushed) {
             release(--tail);
         }
     }
@@ -143,11 +176,12 @@ final class SubmissionQueue {
     private void release(int position) {
         Kept of = kept[position & (entries - 1)];
         sqes[position & (entries - 1)].retire();
-        while (!of.descriptors.isEmpty()) {
-            of.descriptors.removeLast().releaseHold();
+        if (of.descriptor != null) {
+            of.descriptor.releaseHold();
+            of.descriptor = null;
         }
-        while (!of.memory.isEmpty()) {
-            Heap.free(of.memory.removeLast());
+        while (!of.more.isEmpty()) {
+            of.more.removeLast().run();
         }
     }
 }

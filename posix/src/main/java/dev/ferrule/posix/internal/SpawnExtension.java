@@ -51,7 +51,7 @@ public final class SpawnExtension {
     }
 
     public Child start(Spawn spawn) throws ErrnoException {
-                // Another back end would start the child without the steps.
+        // Another back end would start the child without the steps.
         Errors.check("clone", Platform.OS instanceof LinuxBackend ? 0 : -ENOSYS);
         return ScopedValue.where(CURRENT, this).call(spawn::start);
     }

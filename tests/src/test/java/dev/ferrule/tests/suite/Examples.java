@@ -83,10 +83,10 @@ final class Examples implements AutoCloseable {
             return array;
         }
         return switch (type.getSimpleName()) {
-            case "int" -> 1;
+            case "int" -> 2;
             case "long" -> 1L;
             case "boolean" -> true;
-            case "byte[]" -> new byte[2];
+            case "byte[]" -> new byte[4];
             case "long[]" -> new long[1];
             case "String" -> "XXXXXX";
             case "Path" -> Path.of("XXXXXX");

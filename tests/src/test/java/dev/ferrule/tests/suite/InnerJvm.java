@@ -35,7 +35,7 @@ final class InnerJvm implements AutoCloseable {
     private Path home;
     private long logged;
 
-    Inside.Result run(String test) throws IOException, ClassNotFoundException {
+    synchronized Inside.Result run(String test) throws IOException, ClassNotFoundException {
         if (child == null) {
             start();
         }

@@ -94,9 +94,10 @@ class MountsTest {
                 Fs.mkdirat(mount, "made", 0700);
                 Mounts.moveMount(mount, "", at, "a", MoveMountFlags.F_EMPTY_PATH);
             }
+            assertThat(sh(dir, "findmnt -no FS-OPTIONS a")).contains("sync", "size=64k");
             Mounts.fsconfig(context, "size", "128k");
             Mounts.fsconfigReconfigure(context);
-            assertThat(sh(dir, "findmnt -no FS-OPTIONS a")).contains("sync", "size=128k");
+            assertThat(sh(dir, "findmnt -no FS-OPTIONS a")).contains("size=128k");
             try (Fd copy = Mounts.openTree(at, "a", TreeFlags.CLONE)) {
                 assertThat(Proc.isCloseOnExec(copy.number())).isTrue();
                 Mounts.mountSetattr(

@@ -21,12 +21,15 @@ import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
@@ -75,30 +78,24 @@ class SeccompFaultsTest {
                             "getaddrinfo getnameinfo getpwnam getpwuid getgrnam getgrgid getpwent getgrent getgrouplist getlogin",
                     "the C library makes it on every thread, and aborts if they differ",
                             "setuid seteuid setgid setegid setreuid setregid setresuid setresgid setgroups",
-                    "it is raw, and throws nothing", "syscall",
+                    "it throws nothing", "syscall isatty isCygwinPty",
                     "it has no row of its own", "none");
 
     /** Where a wrapper makes other calls first, only these fail. */
     private static final Map<String, String> ONLY =
-            Map.of(
-                    "posix_spawn",
-                    "clone",
-                    "close",
-                    "close",
-                    "closeSocket",
-                    "close",
-                    "sigprocmask",
-                    "rt_sigprocmask",
-                    "seccomp",
-                    "seccomp",
-                    "landlock_add_rule",
-                    "landlock_add_rule",
-                    "landlock_restrict_self",
-                    "landlock_restrict_self");
+            pairs(
+                    "posix_spawn:clone close:close closeSocket:close sigprocmask:rt_sigprocmask seccomp:seccomp landlock_add_rule:landlock_add_rule landlock_restrict_self:landlock_restrict_self if_nametoindex:ioctl if_indextoname:ioctl");
 
     /** Where the exception names the step, or the call that is really made. */
     private static final Map<String, String> REPORTED =
-            Map.of("posix_spawn", "clone", "closeSocket", "close");
+            pairs(
+                    "posix_spawn:clone closeSocket:close ioctl_SIOCGIFINDEX:ioctl sendfile:writev epoll_pwait2:epoll_wait sysctl:open sysctlbyname:open maybeIgnoreSigpipe:sigaction");
+
+    private static Map<String, String> pairs(String text) {
+        return Stream.of(text.split(" ", -1))
+                .map(pair -> pair.split(":", -1))
+                .collect(Collectors.toMap(pair -> pair[0], pair -> pair[1]));
+    }
 
     private static boolean loaded;
 
@@ -118,6 +115,7 @@ class SeccompFaultsTest {
         if (!loaded) {
             loaded = true;
             Jars.initializeAll();
+            Files.createFile(Path.of("XXXXXX"));
         }
     }
 
@@ -146,6 +144,11 @@ class SeccompFaultsTest {
     private static void check(
             CallTable.Entry entry, Method form, int errno, Class<?> expected, Examples examples)
             throws Exception {
+        // A timed form waits where the others would fail.
+        if (errno == Errno.EAGAIN.code()
+                && List.of(form.getParameterTypes()).contains(Duration.class)) {
+            return;
+        }
         Object target =
                 Modifier.isStatic(form.getModifiers()) || entry.type().equals("Tracee")
                         ? null
@@ -153,6 +156,13 @@ class SeccompFaultsTest {
         List<Object> arguments = new ArrayList<>();
         for (Class<?> type : form.getParameterTypes()) {
             arguments.add(examples.of(type, form.getName().endsWith("Z")));
+        }
+        // A range of pages starts at a whole one.
+        if (entry.type().matches("Mem|Mapping") && Collections.frequency(arguments, 1L) == 2) {
+            arguments.set(arguments.indexOf(1L), 0L);
+            if (entry.type().equals("Mapping")) {
+                arguments.set(arguments.indexOf(1L), Examples.MAPPING_SIZE);
+            }
         }
         Seccomp filter = filter(entry.call(), SeccompAction.errno(errno));
         List<String> before = Proc.openFiles("");
@@ -190,6 +200,14 @@ class SeccompFaultsTest {
                 filter.rule(call, fail, SeccompArgument.ofLong(1).equalTo(length));
             }
         }
+        // The JVM reads its own classes from one open file.
+        IntStream.range(0, 20)
+                .filter(fd -> Proc.target(fd).endsWith("/lib/modules"))
+                .forEach(fd ->
+                        filter.rule(
+                                "pread64",
+                                SeccompAction.ALLOW,
+                                SeccompArgument.ofInt(0).equalTo(fd)));
         FOR_THE_JVM.forEach(name -> filter.rule(name, SeccompAction.ALLOW));
         return filter.build();
     }
