@@ -27,6 +27,7 @@
   </dependencies>
 
   <build>
+    <finalName>ferrule-test-support</finalName>
     <plugins>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
