@@ -2,6 +2,7 @@ package dev.ferrule.testing;
 
 import java.io.IOException;
 import java.lang.classfile.ClassFile;
+import java.lang.classfile.ClassHierarchyResolver;
 import java.lang.classfile.CodeBuilder;
 import java.lang.classfile.CodeElement;
 import java.lang.classfile.CodeTransform;
@@ -84,7 +85,11 @@ public final class CallRecorder implements ClassFileTransformer {
         if (methods.stream().noneMatch(method -> method.startsWith(type))) {
             return null;
         }
-        return ClassFile.of()
+        // By default it would load the classes that it meets, this one among them.
+        return ClassFile.of(
+                        ClassFile.ClassHierarchyResolverOption.of(
+                                ClassHierarchyResolver.ofResourceParsing(
+                                        ClassLoader.getSystemClassLoader())))
                 .transformClass(
                         ClassFile.of().parse(bytes),
                         (builder, element) -> {
