@@ -191,6 +191,11 @@ public final class LinuxFs {
         LinuxFiles.linkTmpfile(file, dir, path);
     }
 
+    /** As {@link #linkTmpfile(Fd, Fd, String)}, for a {@link Path}. */
+    public static void linkTmpfile(Fd file, Fd dir, Path path) throws ErrnoException {
+        linkTmpfile(file, dir, NIO.text(path));
+    }
+
     /**
      * Returns what {@link OpenFlags#DIRECT} asks of reads and writes on this file. Where the kernel
      * doesn't say, as before Linux 6.1, it is 4096 for both.

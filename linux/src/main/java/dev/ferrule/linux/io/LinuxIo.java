@@ -72,6 +72,17 @@ public final class LinuxIo {
                 Vectors.run("preadv2", INTO_BUFFER, fd, buffers, preadv2(offset, flags)));
     }
 
+    /**
+     * As {@link #tryPreadv2(Fd, MemorySegment[], long, RwFlags)}, for buffers. Advances their
+     * positions.
+     */
+    public static long tryPreadv2(Fd fd, ByteBuffer[] buffers, long offset, RwFlags flags)
+            throws ErrnoException {
+        return Errors.orWouldBlock(
+                "preadv2",
+                Vectors.run("preadv2", INTO_BUFFER, fd, buffers, preadv2(offset, flags)));
+    }
+
     private static Vectors.Call preadv2(long offset, RwFlags flags) {
         return (scratch, fd, iov, count) ->
                 OS.preadv2(scratch, fd, iov, count, offset, 0, flags.bits());
@@ -108,6 +119,17 @@ public final class LinuxIo {
      * instead of throwing it.
      */
     public static long tryPwritev2(Fd fd, MemorySegment[] buffers, long offset, RwFlags flags)
+            throws ErrnoException {
+        return Errors.orWouldBlock(
+                "pwritev2",
+                Vectors.run("pwritev2", FROM_BUFFER, fd, buffers, pwritev2(offset, flags)));
+    }
+
+    /**
+     * As {@link #tryPwritev2(Fd, MemorySegment[], long, RwFlags)}, for buffers. Advances their
+     * positions.
+     */
+    public static long tryPwritev2(Fd fd, ByteBuffer[] buffers, long offset, RwFlags flags)
             throws ErrnoException {
         return Errors.orWouldBlock(
                 "pwritev2",

@@ -143,7 +143,7 @@ class LinuxFsTest {
             Io.write(file, ascii("whole"));
             assertThat(dir).isEmptyDirectory();
 
-            LinuxFs.linkTmpfile(file, base, "named");
+            LinuxFs.linkTmpfile(file, base, Path.of("named"));
             assertFails(Errno.EEXIST, () -> LinuxFs.linkTmpfile(file, base, "named"));
         }
         assertThat(sh(dir, "stat -c %a named; cat named")).isEqualTo("600\nwhole");

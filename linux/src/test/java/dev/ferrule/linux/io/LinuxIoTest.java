@@ -76,6 +76,15 @@ class LinuxIoTest {
                                     1,
                                     SpliceFlags.NONBLOCK))
                     .isEqualTo(Io.WOULD_BLOCK);
+            ByteBuffer[] sent = {ByteBuffer.allocate(3)};
+            ByteBuffer[] received = {ByteBuffer.allocate(5)};
+            assertThat(LinuxIo.tryPreadv2(empty.read(), received, CURRENT, RwFlags.NONE))
+                    .isEqualTo(Io.WOULD_BLOCK);
+            assertThat(LinuxIo.tryPwritev2(empty.write(), sent, CURRENT, RwFlags.NONE))
+                    .isEqualTo(3);
+            assertThat(LinuxIo.tryPreadv2(empty.read(), received, CURRENT, RwFlags.NONE))
+                    .isEqualTo(3);
+            assertThat(received[0].position()).isEqualTo(sent[0].position()).isEqualTo(3);
             assertThat(LinuxIo.tryTee(empty.read(), out.write(), 1, SpliceFlags.NONBLOCK))
                     .isEqualTo(Io.WOULD_BLOCK);
         }

@@ -1224,6 +1224,11 @@ public final class Fs {
         return new Walk(dir, path, "");
     }
 
+    /** As {@link #walkAt(Fd, String)}, for a {@link Path}. */
+    public static Walk walkAt(Fd dir, Path path) {
+        return walkAt(dir, NIO.text(path));
+    }
+
     /**
      * Removes a file, or a directory and all below it, as {@code rm -r} does. No symbolic link is
      * followed, not one swapped in meanwhile and not one with a slash after it. It does go into
@@ -1247,6 +1252,11 @@ public final class Fs {
     /** As {@link #removeTree(String)}, relative to {@code dir}, which stays the caller's. */
     public static void removeTreeAt(Fd dir, String path) throws ErrnoException {
         Removal.removeTree(dir, path);
+    }
+
+    /** As {@link #removeTreeAt(Fd, String)}, for a {@link Path}. */
+    public static void removeTreeAt(Fd dir, Path path) throws ErrnoException {
+        removeTreeAt(dir, NIO.text(path));
     }
 
     /**
@@ -1273,6 +1283,11 @@ public final class Fs {
         return AtomicFile.begin(dir, path, mode);
     }
 
+    /** As {@link #replaceAt(Fd, String, int)}, for a {@link Path}. */
+    public static AtomicFile replaceAt(Fd dir, Path path, int mode) throws ErrnoException {
+        return replaceAt(dir, NIO.text(path), mode);
+    }
+
     /**
      * Replaces or creates a file with these contents, atomically and durably: {@link
      * #replace(String, int)}, a write and a commit.
@@ -1294,5 +1309,11 @@ public final class Fs {
     public static void writeAtomicallyAt(Fd dir, String path, byte[] contents, int mode)
             throws ErrnoException {
         AtomicFile.write(dir, path, contents, mode);
+    }
+
+    /** As {@link #writeAtomicallyAt(Fd, String, byte[], int)}, for a {@link Path}. */
+    public static void writeAtomicallyAt(Fd dir, Path path, byte[] contents, int mode)
+            throws ErrnoException {
+        writeAtomicallyAt(dir, NIO.text(path), contents, mode);
     }
 }

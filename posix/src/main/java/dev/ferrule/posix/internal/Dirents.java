@@ -36,13 +36,23 @@ public final class Dirents {
                     Errors.check(
                             call,
                             OS.getdents64(scratch, scratch.pin(call, dir), memory, BUFFER_SIZE));
-            List<T> entries = new ArrayList<>();
-            ByteBuffer records = Scratch.view(memory.asSlice(0, size));
-            for (int at = 0; at < size; at += (int) DirentStruct.d_reclen(records, at)) {
-                entries.add(entry(scratch, records, at, factory));
-            }
-            return entries;
+            return parse(scratch, Scratch.view(memory.asSlice(0, size)), factory);
         }
+    }
+
+    /** Stops at a record that is not whole, which the kernel never gives. */
+    public static <T> List<T> parse(Scratch scratch, ByteBuffer records, Factory<T> factory) {
+        List<T> entries = new ArrayList<>();
+        int at = 0;
+        while (records.limit() - at > DirentStruct.d_name$OFFSET) {
+            int length = (int) DirentStruct.d_reclen(records, at);
+            if (length <= DirentStruct.d_name$OFFSET || length > records.limit() - at) {
+                break;
+            }
+            entries.add(entry(scratch, records, at, factory));
+            at += length;
+        }
+        return entries;
     }
 
     private static <T> T entry(Scratch scratch, ByteBuffer records, int at, Factory<T> factory) {

@@ -56,6 +56,17 @@ public final class Spawn {
     }
 
     /**
+     * As {@link #of(String, String...)}, for a program at a {@link Path}, which is never looked for
+     * in {@code PATH}.
+     */
+    public static Spawn of(Path program, String... arguments) {
+        String text = PathCodec.fromPath(program);
+        return of(
+                program.getParent() == null && !program.isAbsolute() ? "./" + text : text,
+                arguments);
+    }
+
+    /**
      * As {@link #of(String, String...)}, with the program first in a list.
      *
      * @throws IllegalArgumentException if it is empty

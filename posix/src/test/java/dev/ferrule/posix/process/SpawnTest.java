@@ -119,6 +119,14 @@ class SpawnTest {
     }
 
     @Test
+    void aProgramGivenAsAPathIsNotSearchedFor() throws IOException {
+        sh(dir, "printf '#!/bin/sh\\necho here' > true; chmod +x true");
+
+        assertThat(output(Spawn.of(Path.of("true")).directory(dir))).isEqualTo("here");
+        assertThat(output(Spawn.of(dir.resolve("true")))).isEqualTo("here");
+    }
+
+    @Test
     void aFailedStepIsNamed() {
         sh(dir, "echo text > text; chmod +x text");
 
