@@ -10,15 +10,16 @@ import java.lang.reflect.Modifier;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** The library's jars, as the build has just made them. */
 public final class Jars {
-    static final List<Path> ALL =
+    public static final List<Path> ALL =
             Stream.of("generated", "posix", "linux", "windows", "aio").map(Jars::of).toList();
 
-    static final String PATH =
+    public static final String PATH =
             Shell.quote(ALL.stream().map(Path::toString).collect(Collectors.joining(":")));
 
     private Jars() {}
@@ -68,5 +69,14 @@ public final class Jars {
             }
         }
         return types.stream().filter(type -> Modifier.isPublic(type.getModifiers())).toList();
+    }
+
+    /** The name of each exported method, such as {@code Fs.open}. */
+    public static Set<String> exportedMethods() throws IOException, ClassNotFoundException {
+        return exportedTypes().stream()
+                .flatMap(type ->
+                        Stream.of(type.getMethods())
+                                .map(method -> type.getSimpleName() + "." + method.getName()))
+                .collect(Collectors.toSet());
     }
 }

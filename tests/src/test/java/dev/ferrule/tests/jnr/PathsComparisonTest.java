@@ -1,4 +1,4 @@
-package dev.ferrule.tests;
+package dev.ferrule.tests.jnr;
 
 import static dev.ferrule.posix.io.OpenFlags.CREAT;
 import static dev.ferrule.posix.io.OpenFlags.RDONLY;
@@ -7,19 +7,26 @@ import static dev.ferrule.posix.io.OpenFlags.WRONLY;
 import static dev.ferrule.testing.Bytes.ascii;
 import static dev.ferrule.testing.Bytes.text;
 import static dev.ferrule.testing.Shell.sh;
+import static dev.ferrule.tests.jnr.Peer.PEER;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.fs.Access;
+import dev.ferrule.posix.fs.AtFlags;
 import dev.ferrule.posix.fs.Fs;
 import dev.ferrule.posix.fs.Stat;
+import dev.ferrule.posix.fs.TimeUpdate;
 import dev.ferrule.posix.io.Fd;
 import dev.ferrule.posix.io.Io;
 import dev.ferrule.posix.io.OpenFlags;
 import dev.ferrule.posix.io.Whence;
 import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -28,24 +35,12 @@ import java.util.Random;
 import java.util.Set;
 import java.util.function.ToIntFunction;
 import jnr.posix.FileStat;
-import jnr.posix.POSIX;
-import jnr.posix.POSIXFactory;
-import jnr.posix.util.DefaultPOSIXHandler;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The same calls through jnr-posix and through Ferrule, each in a tree of its own. */
-class JnrComparisonTest {
-    private static final POSIX PEER =
-            POSIXFactory.getNativePOSIX(
-                    new DefaultPOSIXHandler() {
-                        @Override
-                        public void error(
-                                jnr.constants.platform.Errno error, String call, String path) {
-                            // Otherwise some calls throw where the others return -1.
-                        }
-                    });
+class PathsComparisonTest {
     private static final List<String> NAMES =
             List.of("a", "b", "c", "a/a", "a/b", "b/a", "a/a/a", "a/", "a/..", "n".repeat(300));
     private static final List<OpenFlags> FLAGS =
@@ -103,6 +98,44 @@ class JnrComparisonTest {
                             (a, _, n) -> Fs.lchown(a, -1, n),
                             (a, _, n) -> PEER.lchown(a, -1, n)),
                     new Pair(
+                            "lchmod",
+                            (a, _, n) -> Fs.fchmodat(Fd.CWD, a, 0700 | n, AtFlags.SYMLINK_NOFOLLOW),
+                            (a, _, n) -> PEER.lchmod(a, 0700 | n)),
+                    new Pair(
+                            "utimes",
+                            (a, _, n) -> {
+                                Fs.utimensat(Fd.CWD, a, time(n), time(n), AtFlags.NONE);
+                                noteTime(ourResults, a);
+                            },
+                            (a, _, n) ->
+                                    timed(PEER.utimes(a, new long[] {n, 5}, new long[] {n, 5}), a)),
+                    new Pair(
+                            "lutimes",
+                            (a, _, n) -> {
+                                Fs.utimensat(Fd.CWD, a, time(n), time(n), AtFlags.SYMLINK_NOFOLLOW);
+                                noteTime(ourResults, a, LinkOption.NOFOLLOW_LINKS);
+                            },
+                            (a, _, n) ->
+                                    timed(
+                                            PEER.lutimes(a, new long[] {n, 5}, new long[] {n, 5}),
+                                            a,
+                                            LinkOption.NOFOLLOW_LINKS)),
+                    new Pair(
+                            "utimensat",
+                            (a, _, n) -> {
+                                Fs.utimensat(Fd.CWD, a, time(n), time(n), AtFlags.NONE);
+                                noteTime(ourResults, a);
+                            },
+                            (a, _, n) ->
+                                    timed(
+                                            PEER.utimensat(
+                                                    Fd.CWD.number(),
+                                                    a,
+                                                    new long[] {n, 5000},
+                                                    new long[] {n, 5000},
+                                                    0),
+                                            a)),
+                    new Pair(
                             "truncate",
                             (a, _, n) -> Fs.truncate(a, n - 5),
                             (a, _, n) -> PEER.truncate(a, n - 5)),
@@ -159,6 +192,25 @@ class JnrComparisonTest {
         assertThat(ourResults).isNotEmpty().isEqualTo(theirResults);
         assertThat(sh(dir.resolve("ours"), list)).isEqualTo(sh(dir.resolve("theirs"), list));
         assertThat(errnos).hasSizeGreaterThan(7);
+    }
+
+    private static TimeUpdate time(int seconds) {
+        return TimeUpdate.to(Instant.ofEpochSecond(seconds, 5000));
+    }
+
+    private static void noteTime(List<Object> results, String path, LinkOption... options) {
+        try {
+            results.add(Files.getLastModifiedTime(Path.of(path), options));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    private int timed(int result, String path, LinkOption... options) {
+        if (result == 0) {
+            noteTime(theirResults, path, options);
+        }
+        return result;
     }
 
     private void note(Stat stat) {
