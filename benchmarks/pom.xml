@@ -40,6 +40,7 @@
   </dependencies>
 
   <properties>
+    <maven.install.skip>true</maven.install.skip>
     <xlint>-Xlint:all,-processing</xlint>
   </properties>
 

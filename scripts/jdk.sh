@@ -1,9 +1,12 @@
 # Sourced by the scripts at the root. Sets JAVA_HOME to a JDK 25 or later, or ends the script.
 # Starts no process where it can help it: the launcher pays for this on every run.
 
+java_tool=javac
+[[ ${runtime_is_enough:-} ]] && java_tool=java
+
 is_jdk_25() {
   local line
-  [[ -x $1/bin/javac && -r $1/release ]] || return 1
+  [[ -x $1/bin/$java_tool && -r $1/release ]] || return 1
   while read -r line; do
     if [[ $line =~ ^JAVA_VERSION=\"([0-9]+) ]]; then
       ((BASH_REMATCH[1] >= 25))
@@ -20,8 +23,8 @@ find_jdk() {
     "${HOME:-}"/.sdkman/candidates/java/* "${HOME:-}"/.jdks/*; do
     is_jdk_25 "$home" && JAVA_HOME=$home && return
   done
-  if home=$(command -v javac) && home=$(readlink -f "$home") && is_jdk_25 "${home%/bin/javac}"; then
-    JAVA_HOME=${home%/bin/javac}
+  if home=$(command -v $java_tool) && home=$(readlink -f "$home") && is_jdk_25 "${home%/bin/*}"; then
+    JAVA_HOME=${home%/bin/*}
     return
   fi
   echo "${0##*/}: needs a JDK 25 or later: install one (openjdk-25-jdk, or Temurin 25), or point JAVA_HOME at it" >&2

@@ -10,4 +10,8 @@
 
   <artifactId>ferrule-generator</artifactId>
   <description>Asks clang about the headers and writes the generated sources</description>
+
+  <properties>
+    <maven.install.skip>true</maven.install.skip>
+  </properties>
 </project>

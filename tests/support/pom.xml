@@ -26,6 +26,10 @@
     </dependency>
   </dependencies>
 
+  <properties>
+    <maven.install.skip>true</maven.install.skip>
+  </properties>
+
   <build>
     <finalName>ferrule-test-support</finalName>
     <plugins>

@@ -15,10 +15,8 @@ import java.lang.reflect.AccessFlag;
 import java.lang.reflect.Modifier;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -41,6 +39,14 @@ class ApiTest {
                                                                 name + "." + type.getSimpleName())))
                                 .noneMatch(twin ->
                                         twin != null && Modifier.isPublic(twin.getModifiers())));
+    }
+
+    @Test
+    void noTwoTypesShareAName() throws Exception {
+        assertThat(Jars.exportedTypes())
+                .filteredOn(type -> !type.isMemberClass())
+                .map(Class::getSimpleName)
+                .doesNotHaveDuplicates();
     }
 
     @Test
@@ -74,13 +80,7 @@ class ApiTest {
 
     @Test
     void everyMethodInTheTableOfCallsExists() throws Exception {
-        Set<String> methods = new HashSet<>();
-        Jars.exportedTypes()
-                .forEach(type ->
-                        Stream.of(type.getMethods())
-                                .forEach(method ->
-                                        methods.add(
-                                                type.getSimpleName() + "." + method.getName())));
+        Set<String> methods = Jars.exportedMethods();
         assertThat(CallTable.read(Jvm.ROOT))
                 .map(CallTable.Entry::toString)
                 .hasSizeGreaterThan(100)
