@@ -6,7 +6,7 @@ import static dev.ferrule.generated.Errnos.ENOSYS;
 import dev.ferrule.linux.uring.Cqe;
 import dev.ferrule.linux.uring.EnterFlags;
 import dev.ferrule.linux.uring.IoUring;
-import dev.ferrule.linux.uring.Opcode;
+import dev.ferrule.linux.uring.RingOpcode;
 import dev.ferrule.linux.uring.RingParams;
 import dev.ferrule.linux.uring.SetupFlags;
 import dev.ferrule.posix.Errno;
@@ -28,25 +28,25 @@ final class UringEngine extends Engine {
     private static final int ENTRIES = 1024;
     private static final long WAKE_UP = -1;
     private static final long CANCEL = -2;
-    private static final Set<Opcode> NEEDED =
+    private static final Set<RingOpcode> NEEDED =
             EnumSet.of(
-                    Opcode.READ,
-                    Opcode.WRITE,
-                    Opcode.FSYNC,
-                    Opcode.OPENAT,
-                    Opcode.STATX,
-                    Opcode.RENAMEAT,
-                    Opcode.UNLINKAT,
-                    Opcode.MKDIRAT,
-                    Opcode.SYMLINKAT,
-                    Opcode.SOCKET,
-                    Opcode.ACCEPT,
-                    Opcode.CONNECT,
-                    Opcode.SEND,
-                    Opcode.RECV,
-                    Opcode.SHUTDOWN,
-                    Opcode.POLL_ADD,
-                    Opcode.ASYNC_CANCEL);
+                    RingOpcode.READ,
+                    RingOpcode.WRITE,
+                    RingOpcode.FSYNC,
+                    RingOpcode.OPENAT,
+                    RingOpcode.STATX,
+                    RingOpcode.RENAMEAT,
+                    RingOpcode.UNLINKAT,
+                    RingOpcode.MKDIRAT,
+                    RingOpcode.SYMLINKAT,
+                    RingOpcode.SOCKET,
+                    RingOpcode.ACCEPT,
+                    RingOpcode.CONNECT,
+                    RingOpcode.SEND,
+                    RingOpcode.RECV,
+                    RingOpcode.SHUTDOWN,
+                    RingOpcode.POLL_ADD,
+                    RingOpcode.ASYNC_CANCEL);
 
     /** Ids are never used twice, so a late cancel can't hit another request. */
     private final Map<Long, Request<?>> inFlight = new HashMap<>();

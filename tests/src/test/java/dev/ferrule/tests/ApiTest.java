@@ -68,7 +68,7 @@ class ApiTest {
                         "Users.UNCHANGED",
                         "Rlimit.UNLIMITED",
                         "Statx.SIZE",
-                        "FileEntries.CURRENT_OFFSET",
+                        "IoUring.CURRENT_OFFSET",
                         "LinuxIo.CURRENT_OFFSET");
     }
 

@@ -8,6 +8,7 @@ import dev.ferrule.generated.IoUringParamsStruct;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.VarHandle;
+import org.jspecify.annotations.Nullable;
 
 /** The completions and their shared counters. */
 final class CompletionQueue {
@@ -19,9 +20,18 @@ final class CompletionQueue {
     private final long tailAt;
     private final long cqesAt;
     private final int entrySize;
+
+    /** The submissions, if a thread of the kernel takes them. */
+    private final @Nullable SubmissionQueue polled;
+
     private int head;
 
-    CompletionQueue(MemorySegment params, MemorySegment ring, int entrySize) {
+    CompletionQueue(
+            MemorySegment params,
+            MemorySegment ring,
+            int entrySize,
+            @Nullable SubmissionQueue polled) {
+        this.polled = polled;
         this.ring = ring;
         this.entrySize = entrySize;
         entries = (int) IoUringParamsStruct.cq_entries(params, 0);
@@ -49,7 +59,22 @@ final class CompletionQueue {
         return cqesAt + (long) (head & (entries - 1)) * entrySize;
     }
 
+    private void seen(long userData) {
+        if (polled != null) {
+            polled.retireCompleted(userData);
+        }
+    }
+
+    /** Takes some without handing them over. */
+    void skip(int count) {
+        for (int i = 0; i < count; i++) {
+            seen(IoUringCqeStruct.user_data(ring, first()));
+            advance(1);
+        }
+    }
+
     Cqe peek() {
+        seen(IoUringCqeStruct.user_data(ring, first()));
         return new Cqe(
                 IoUringCqeStruct.user_data(ring, first()),
                 (int) IoUringCqeStruct.res(ring, first()),
@@ -72,6 +97,7 @@ final class CompletionQueue {
             int result = (int) IoUringCqeStruct.res(ring, at);
             int flags = (int) IoUringCqeStruct.flags(ring, at);
             advance(1);
+            seen(userData);
             handler.completed(userData, result, flags);
         }
         return count;

@@ -24,25 +24,28 @@ import java.util.Objects;
 /**
  * The entries of an {@link IoUring} that wait, cancel and manage. That class gives the rules for
  * all entries.
+ *
+ * <p>The public methods here and in the subclasses are not final, so that the compiler repeats them
+ * in {@code IoUring}, where reflection can call them.
  */
-public abstract sealed class ControlEntries permits FileEntries {
+abstract sealed class ControlEntries permits FileEntries {
     final SubmissionQueue queue;
 
     ControlEntries(SubmissionQueue queue) {
         this.queue = queue;
     }
 
-    final Sqe begin(Opcode opcode, long userData) throws ErrnoException {
+    final Sqe begin(RingOpcode opcode, long userData) throws ErrnoException {
         return queue.begin(opcode.code(), userData);
     }
 
     /** For an operation that also takes a slot. */
-    final Sqe on(Opcode opcode, long userData, Fd fd) throws ErrnoException {
+    final Sqe on(RingOpcode opcode, long userData, Fd fd) throws ErrnoException {
         return file(begin(opcode, userData), fd);
     }
 
     /** For one that takes only a real descriptor. */
-    final Sqe at(Opcode opcode, long userData, Fd fd) throws ErrnoException {
+    final Sqe at(RingOpcode opcode, long userData, Fd fd) throws ErrnoException {
         return begin(opcode, userData).descriptor(queue.hold(fd));
     }
 
@@ -71,16 +74,16 @@ public abstract sealed class ControlEntries permits FileEntries {
     }
 
     /** Does nothing. */
-    public final Sqe nop(long userData) throws ErrnoException {
-        Sqe sqe = begin(Opcode.NOP, userData);
+    public Sqe nop(long userData) throws ErrnoException {
+        Sqe sqe = begin(RingOpcode.NOP, userData);
         return queue.commit(sqe);
     }
 
     /**
-     * Returns an entry of zeros for any operation, even one that is newer than {@link Opcode}. The
-     * descriptor may be {@link Fd#CWD} if it takes none.
+     * Returns an entry of zeros for any operation, even one that is newer than {@link RingOpcode}.
+     * The descriptor may be {@link Fd#CWD} if it takes none.
      */
-    public final Sqe custom(long userData, int opcode, Fd fd) throws ErrnoException {
+    public Sqe custom(long userData, int opcode, Fd fd) throws ErrnoException {
         return queue.commit(
                 file(queue.begin(Objects.checkIndex(opcode, 1 << Byte.SIZE), userData), fd));
     }
@@ -89,36 +92,39 @@ public abstract sealed class ControlEntries permits FileEntries {
      * Gives a file's driver a command of up to 16 bytes, or 80 with {@link SetupFlags#SQE128}.
      * <b>This can crash the JVM</b>, as an {@code ioctl} can.
      */
-    public final Sqe uringCmd(long userData, Fd fd, int operation, byte[] command)
-            throws ErrnoException {
-        Sqe sqe = on(Opcode.URING_CMD, userData, fd);
+    public Sqe uringCmd(long userData, Fd fd, int operation, byte[] command) throws ErrnoException {
+        Sqe sqe = on(RingOpcode.URING_CMD, userData, fd);
         sqe.bytes().asSlice(IoUringSqeStruct.addr3$OFFSET).copyFrom(MemorySegment.ofArray(command));
         return queue.commit(sqe.offset(Integer.toUnsignedLong(operation)));
     }
 
-    /** Waits until a descriptor is ready. The result is the bits of {@link PollEvents}. */
-    public final Sqe pollAdd(long userData, Fd fd, PollEvents events) throws ErrnoException {
-        Sqe sqe = on(Opcode.POLL_ADD, userData, fd);
+    /**
+     * Waits until a descriptor is ready. The result is the bits of {@link PollEvents}. Unlike
+     * {@code poll(2)} it also ends for {@link PollEvents#RDHUP} unasked, so a wait for room on a
+     * socket whose peer has finished sending ends at once.
+     */
+    public Sqe pollAdd(long userData, Fd fd, PollEvents events) throws ErrnoException {
+        Sqe sqe = on(RingOpcode.POLL_ADD, userData, fd);
         return queue.commit(sqe.opFlags(events.bits()));
     }
 
     /** As {@link #pollAdd}, each time it becomes ready. */
-    public final Sqe pollMultishot(long userData, Fd fd, PollEvents events) throws ErrnoException {
-        Sqe sqe = on(Opcode.POLL_ADD, userData, fd);
+    public Sqe pollMultishot(long userData, Fd fd, PollEvents events) throws ErrnoException {
+        Sqe sqe = on(RingOpcode.POLL_ADD, userData, fd);
         return queue.commit(
                 sqe.opFlags(events.bits()).length(UringConstants.IORING_POLL_ADD_MULTI));
     }
 
     /** Cancels a poll. */
-    public final Sqe pollRemove(long userData, long target) throws ErrnoException {
-        Sqe sqe = begin(Opcode.POLL_REMOVE, userData);
+    public Sqe pollRemove(long userData, long target) throws ErrnoException {
+        Sqe sqe = begin(RingOpcode.POLL_REMOVE, userData);
         return queue.commit(sqe.address(target));
     }
 
     /** Gives a poll other events and other user data. It then reports once. */
-    public final Sqe pollUpdate(long userData, long target, long newUserData, PollEvents events)
+    public Sqe pollUpdate(long userData, long target, long newUserData, PollEvents events)
             throws ErrnoException {
-        Sqe sqe = begin(Opcode.POLL_REMOVE, userData);
+        Sqe sqe = begin(RingOpcode.POLL_REMOVE, userData);
         return queue.commit(
                 sqe.address(target)
                         .offset(newUserData)
@@ -132,23 +138,23 @@ public abstract sealed class ControlEntries permits FileEntries {
      * Fails with {@code ETIME} after a time, or succeeds after {@code count} other completions if
      * that is not 0. With {@link TimeoutFlags#MULTISHOT} the count is that of its expiries.
      */
-    public final Sqe timeout(long userData, Duration time, int count, TimeoutFlags flags)
+    public Sqe timeout(long userData, Duration time, int count, TimeoutFlags flags)
             throws ErrnoException {
-        Sqe sqe = begin(Opcode.TIMEOUT, userData);
+        Sqe sqe = begin(RingOpcode.TIMEOUT, userData);
         return queue.commit(
                 sqe.address(timespec(time)).length(1).offset(count).opFlags(flags.bits()));
     }
 
     /** Cancels a timeout. */
-    public final Sqe timeoutRemove(long userData, long target) throws ErrnoException {
-        Sqe sqe = begin(Opcode.TIMEOUT_REMOVE, userData);
+    public Sqe timeoutRemove(long userData, long target) throws ErrnoException {
+        Sqe sqe = begin(RingOpcode.TIMEOUT_REMOVE, userData);
         return queue.commit(sqe.address(target));
     }
 
     /** Gives a timeout another time. */
-    public final Sqe timeoutUpdate(long userData, long target, Duration time, TimeoutFlags flags)
+    public Sqe timeoutUpdate(long userData, long target, Duration time, TimeoutFlags flags)
             throws ErrnoException {
-        Sqe sqe = begin(Opcode.TIMEOUT_REMOVE, userData);
+        Sqe sqe = begin(RingOpcode.TIMEOUT_REMOVE, userData);
         return queue.commit(
                 sqe.address(target)
                         .offset(timespec(time))
@@ -158,9 +164,8 @@ public abstract sealed class ControlEntries permits FileEntries {
     /**
      * Cancels the entry before it, which must be {@linkplain Sqe#link linked} to it, after a time.
      */
-    public final Sqe linkTimeout(long userData, Duration time, TimeoutFlags flags)
-            throws ErrnoException {
-        Sqe sqe = begin(Opcode.LINK_TIMEOUT, userData);
+    public Sqe linkTimeout(long userData, Duration time, TimeoutFlags flags) throws ErrnoException {
+        Sqe sqe = begin(RingOpcode.LINK_TIMEOUT, userData);
         return queue.commit(sqe.address(timespec(time)).length(1).opFlags(flags.bits()));
     }
 
@@ -168,14 +173,14 @@ public abstract sealed class ControlEntries permits FileEntries {
      * Tries to cancel the operation with some user data. That still completes, with {@code
      * ECANCELED} or with its own result.
      */
-    public final Sqe cancel(long userData, long target) throws ErrnoException {
-        Sqe sqe = begin(Opcode.ASYNC_CANCEL, userData);
+    public Sqe cancel(long userData, long target) throws ErrnoException {
+        Sqe sqe = begin(RingOpcode.ASYNC_CANCEL, userData);
         return queue.commit(sqe.address(target));
     }
 
     /** As {@link #cancel}, for all operations on a descriptor. The result is their number. */
-    public final Sqe cancelFd(long userData, Fd fd) throws ErrnoException {
-        Sqe sqe = at(Opcode.ASYNC_CANCEL, userData, fd);
+    public Sqe cancelFd(long userData, Fd fd) throws ErrnoException {
+        Sqe sqe = at(RingOpcode.ASYNC_CANCEL, userData, fd);
         return queue.commit(
                 sqe.opFlags(
                         UringConstants.IORING_ASYNC_CANCEL_FD
@@ -183,8 +188,8 @@ public abstract sealed class ControlEntries permits FileEntries {
     }
 
     /** As {@link #cancel}, for all operations. */
-    public final Sqe cancelAny(long userData) throws ErrnoException {
-        Sqe sqe = begin(Opcode.ASYNC_CANCEL, userData);
+    public Sqe cancelAny(long userData) throws ErrnoException {
+        Sqe sqe = begin(RingOpcode.ASYNC_CANCEL, userData);
         return queue.commit(
                 sqe.opFlags(
                         UringConstants.IORING_ASYNC_CANCEL_ANY
@@ -192,9 +197,9 @@ public abstract sealed class ControlEntries permits FileEntries {
     }
 
     /** As {@link Epoll#add}. */
-    public final Sqe epollAdd(long userData, Epoll epoll, Fd fd, EpollFlags flags, long data)
+    public Sqe epollAdd(long userData, Epoll epoll, Fd fd, EpollFlags flags, long data)
             throws ErrnoException {
-        Sqe sqe = at(Opcode.EPOLL_CTL, userData, epoll.fd());
+        Sqe sqe = at(RingOpcode.EPOLL_CTL, userData, epoll.fd());
         return queue.commit(
                 sqe.offset(queue.hold(fd))
                         .length(EventConstants.EPOLL_CTL_ADD)
@@ -202,9 +207,9 @@ public abstract sealed class ControlEntries permits FileEntries {
     }
 
     /** As {@link Epoll#modify}. */
-    public final Sqe epollModify(long userData, Epoll epoll, Fd fd, EpollFlags flags, long data)
+    public Sqe epollModify(long userData, Epoll epoll, Fd fd, EpollFlags flags, long data)
             throws ErrnoException {
-        Sqe sqe = at(Opcode.EPOLL_CTL, userData, epoll.fd());
+        Sqe sqe = at(RingOpcode.EPOLL_CTL, userData, epoll.fd());
         return queue.commit(
                 sqe.offset(queue.hold(fd))
                         .length(EventConstants.EPOLL_CTL_MOD)
@@ -212,8 +217,8 @@ public abstract sealed class ControlEntries permits FileEntries {
     }
 
     /** As {@link Epoll#remove}. */
-    public final Sqe epollRemove(long userData, Epoll epoll, Fd fd) throws ErrnoException {
-        Sqe sqe = at(Opcode.EPOLL_CTL, userData, epoll.fd());
+    public Sqe epollRemove(long userData, Epoll epoll, Fd fd) throws ErrnoException {
+        Sqe sqe = at(RingOpcode.EPOLL_CTL, userData, epoll.fd());
         return queue.commit(sqe.offset(queue.hold(fd)).length(EventConstants.EPOLL_CTL_DEL));
     }
 
@@ -221,10 +226,9 @@ public abstract sealed class ControlEntries permits FileEntries {
      * Cuts some memory into buffers of one size, numbered from {@code firstId}, and adds them to a
      * group. A {@link BufferRing} is faster.
      */
-    public final Sqe provideBuffers(
-            long userData, MemorySegment memory, int size, int group, int firstId)
+    public Sqe provideBuffers(long userData, MemorySegment memory, int size, int group, int firstId)
             throws ErrnoException {
-        Sqe sqe = begin(Opcode.PROVIDE_BUFFERS, userData);
+        Sqe sqe = begin(RingOpcode.PROVIDE_BUFFERS, userData);
         return queue.commit(
                 sqe.descriptor(size <= 0 ? 0 : size(memory) / size)
                         .address(writable(memory))
@@ -234,8 +238,8 @@ public abstract sealed class ControlEntries permits FileEntries {
     }
 
     /** Takes up to {@code count} of those out of a group. */
-    public final Sqe removeBuffers(long userData, int count, int group) throws ErrnoException {
-        Sqe sqe = begin(Opcode.REMOVE_BUFFERS, userData);
+    public Sqe removeBuffers(long userData, int count, int group) throws ErrnoException {
+        Sqe sqe = begin(RingOpcode.REMOVE_BUFFERS, userData);
         return queue.commit(sqe.descriptor(count).bufferIndex(group));
     }
 
@@ -243,9 +247,9 @@ public abstract sealed class ControlEntries permits FileEntries {
      * Puts descriptors in the slots from {@code firstSlot} on. Their numbers are {@code int}s in a
      * buffer; -1 empties a slot.
      */
-    public final Sqe filesUpdate(long userData, MemorySegment numbers, int firstSlot)
+    public Sqe filesUpdate(long userData, MemorySegment numbers, int firstSlot)
             throws ErrnoException {
-        Sqe sqe = begin(Opcode.FILES_UPDATE, userData);
+        Sqe sqe = begin(RingOpcode.FILES_UPDATE, userData);
         return queue.commit(
                 sqe.address(writable(numbers))
                         .length(size(numbers) / Integer.BYTES)
@@ -253,24 +257,24 @@ public abstract sealed class ControlEntries permits FileEntries {
     }
 
     /** Makes a descriptor, close-on-exec, for the file in a slot. */
-    public final Sqe fixedFdInstall(long userData, int slot) throws ErrnoException {
-        Sqe sqe = on(Opcode.FIXED_FD_INSTALL, userData, Slots.of(slot));
+    public Sqe fixedFdInstall(long userData, int slot) throws ErrnoException {
+        Sqe sqe = on(RingOpcode.FIXED_FD_INSTALL, userData, Slots.of(slot));
         return queue.commit(sqe);
     }
 
     /** Posts a completion on another ring, which may be in use on another thread. */
-    public final Sqe msgRing(long userData, IoUring target, long targetUserData, int result)
+    public Sqe msgRing(long userData, IoUring target, long targetUserData, int result)
             throws ErrnoException {
-        Sqe sqe = at(Opcode.MSG_RING, userData, target.fd());
+        Sqe sqe = at(RingOpcode.MSG_RING, userData, target.fd());
         return queue.commit(
                 sqe.address(UringConstants.IORING_MSG_DATA).offset(targetUserData).length(result));
     }
 
     /** As {@link #msgRing}, and copies a slot's file to a slot of that ring. */
-    public final Sqe msgRingFd(
+    public Sqe msgRingFd(
             long userData, IoUring target, long targetUserData, int slot, int targetSlot)
             throws ErrnoException {
-        Sqe sqe = at(Opcode.MSG_RING, userData, target.fd());
+        Sqe sqe = at(RingOpcode.MSG_RING, userData, target.fd());
         return queue.commit(
                 sqe.address(UringConstants.IORING_MSG_SEND_FD)
                         .offset(targetUserData)
@@ -283,9 +287,9 @@ public abstract sealed class ControlEntries permits FileEntries {
      * {@code siginfo_t} of 128 bytes. With {@link WaitFlags#NOWAIT} its {@code Child} keeps its
      * status.
      */
-    public final Sqe waitid(long userData, Fd pidfd, WaitFlags flags, MemorySegment info)
+    public Sqe waitid(long userData, Fd pidfd, WaitFlags flags, MemorySegment info)
             throws ErrnoException {
-        Sqe sqe = at(Opcode.WAITID, userData, pidfd);
+        Sqe sqe = at(RingOpcode.WAITID, userData, pidfd);
         return queue.commit(
                 sqe.length(ProcessConstants.P_PIDFD)
                         .fileIndex(flags.bits() | ProcessConstants.WEXITED)
@@ -296,9 +300,8 @@ public abstract sealed class ControlEntries permits FileEntries {
      * Waits to be woken on an {@code int} in memory, or fails with {@code EAGAIN} if that is not as
      * expected.
      */
-    public final Sqe futexWait(long userData, MemorySegment word, int expected)
-            throws ErrnoException {
-        Sqe sqe = begin(Opcode.FUTEX_WAIT, userData);
+    public Sqe futexWait(long userData, MemorySegment word, int expected) throws ErrnoException {
+        Sqe sqe = begin(RingOpcode.FUTEX_WAIT, userData);
         return queue.commit(
                 sqe.descriptor(UringConstants.FUTEX2_SIZE_U32)
                         .address(readable(word.asSlice(0, Integer.BYTES)))
@@ -307,8 +310,8 @@ public abstract sealed class ControlEntries permits FileEntries {
     }
 
     /** Wakes up to {@code count} of those that wait on it. */
-    public final Sqe futexWake(long userData, MemorySegment word, int count) throws ErrnoException {
-        Sqe sqe = begin(Opcode.FUTEX_WAKE, userData);
+    public Sqe futexWake(long userData, MemorySegment word, int count) throws ErrnoException {
+        Sqe sqe = begin(RingOpcode.FUTEX_WAKE, userData);
         return queue.commit(
                 sqe.descriptor(UringConstants.FUTEX2_SIZE_U32)
                         .address(readable(word.asSlice(0, Integer.BYTES)))
@@ -317,9 +320,9 @@ public abstract sealed class ControlEntries permits FileEntries {
     }
 
     /** As {@link #futexWait}, for several. The result is the index of the one that was woken. */
-    public final Sqe futexWaitv(long userData, MemorySegment[] words, int[] expected)
+    public Sqe futexWaitv(long userData, MemorySegment[] words, int[] expected)
             throws ErrnoException {
-        Sqe sqe = begin(Opcode.FUTEX_WAITV, userData);
+        Sqe sqe = begin(RingOpcode.FUTEX_WAITV, userData);
         MemorySegment waiters = queue.allocate((long) words.length * FutexWaitvStruct.SIZE);
         for (int i = 0; i < words.length; i++) {
             long at = (long) i * FutexWaitvStruct.SIZE;

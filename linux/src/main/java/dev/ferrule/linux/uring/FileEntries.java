@@ -1,6 +1,7 @@
 package dev.ferrule.linux.uring;
 
 import static dev.ferrule.generated.Errnos.EINVAL;
+import static dev.ferrule.generated.Errnos.ENOSYS;
 
 import dev.ferrule.generated.IoConstants;
 import dev.ferrule.generated.IoUringSqeStruct;
@@ -32,48 +33,47 @@ import dev.ferrule.posix.mem.MemoryAdvice;
 import java.lang.foreign.MemorySegment;
 
 /** The entries of an {@link IoUring} for files. That class gives the rules for all entries. */
-public abstract sealed class FileEntries extends ControlEntries permits SocketEntries {
-    /** The offset that stands for the file's own, and the one for a pipe or a socket. */
-    public static final long CURRENT_OFFSET = -1;
-
+abstract sealed class FileEntries extends ControlEntries permits SocketEntries {
     FileEntries(SubmissionQueue queue) {
         super(queue);
     }
 
-    /** Reads into a buffer, at an offset or at {@link #CURRENT_OFFSET}. */
-    public final Sqe read(long userData, Fd fd, MemorySegment buffer, long offset)
-            throws ErrnoException {
-        Sqe sqe = on(Opcode.READ, userData, fd);
+    /** Whether the kernel copies the path of a {@code statx} when it takes the entry. */
+    abstract boolean copiesStatxPath() throws ErrnoException;
+
+    /** Reads into a buffer, at an offset or at {@link IoUring#CURRENT_OFFSET}. */
+    public Sqe read(long userData, Fd fd, MemorySegment buffer, long offset) throws ErrnoException {
+        Sqe sqe = on(RingOpcode.READ, userData, fd);
         return queue.commit(sqe.address(writable(buffer)).length(size(buffer)).offset(offset));
     }
 
     /** Reads into a buffer that the kernel picks from a group. */
-    public final Sqe read(long userData, Fd fd, int group, long offset) throws ErrnoException {
-        Sqe sqe = on(Opcode.READ, userData, fd);
+    public Sqe read(long userData, Fd fd, int group, long offset) throws ErrnoException {
+        Sqe sqe = on(RingOpcode.READ, userData, fd);
         return queue.commit(
                 sqe.flag(UringConstants.IOSQE_BUFFER_SELECT).bufferIndex(group).offset(offset));
     }
 
     /** Reads a pipe or the like into a buffer of a group, each time it has data. */
-    public final Sqe readMultishot(long userData, Fd fd, int group) throws ErrnoException {
-        Sqe sqe = on(Opcode.READ_MULTISHOT, userData, fd);
+    public Sqe readMultishot(long userData, Fd fd, int group) throws ErrnoException {
+        Sqe sqe = on(RingOpcode.READ_MULTISHOT, userData, fd);
         return queue.commit(
                 sqe.flag(UringConstants.IOSQE_BUFFER_SELECT)
                         .bufferIndex(group)
-                        .offset(CURRENT_OFFSET));
+                        .offset(IoUring.CURRENT_OFFSET));
     }
 
-    /** Writes a buffer, at an offset or at {@link #CURRENT_OFFSET}. */
-    public final Sqe write(long userData, Fd fd, MemorySegment buffer, long offset)
+    /** Writes a buffer, at an offset or at {@link IoUring#CURRENT_OFFSET}. */
+    public Sqe write(long userData, Fd fd, MemorySegment buffer, long offset)
             throws ErrnoException {
-        Sqe sqe = on(Opcode.WRITE, userData, fd);
+        Sqe sqe = on(RingOpcode.WRITE, userData, fd);
         return queue.commit(sqe.address(readable(buffer)).length(size(buffer)).offset(offset));
     }
 
     /** Reads into a part of the registered buffer at an index. */
-    public final Sqe readFixed(long userData, Fd fd, MemorySegment buffer, long offset, int index)
+    public Sqe readFixed(long userData, Fd fd, MemorySegment buffer, long offset, int index)
             throws ErrnoException {
-        Sqe sqe = on(Opcode.READ_FIXED, userData, fd);
+        Sqe sqe = on(RingOpcode.READ_FIXED, userData, fd);
         return queue.commit(
                 sqe.address(writable(buffer))
                         .length(size(buffer))
@@ -82,9 +82,9 @@ public abstract sealed class FileEntries extends ControlEntries permits SocketEn
     }
 
     /** Writes a part of the registered buffer at an index. */
-    public final Sqe writeFixed(long userData, Fd fd, MemorySegment buffer, long offset, int index)
+    public Sqe writeFixed(long userData, Fd fd, MemorySegment buffer, long offset, int index)
             throws ErrnoException {
-        Sqe sqe = on(Opcode.WRITE_FIXED, userData, fd);
+        Sqe sqe = on(RingOpcode.WRITE_FIXED, userData, fd);
         return queue.commit(
                 sqe.address(readable(buffer))
                         .length(size(buffer))
@@ -93,9 +93,9 @@ public abstract sealed class FileEntries extends ControlEntries permits SocketEn
     }
 
     /** Reads into several buffers. */
-    public final Sqe readv(long userData, Fd fd, MemorySegment[] buffers, long offset)
+    public Sqe readv(long userData, Fd fd, MemorySegment[] buffers, long offset)
             throws ErrnoException {
-        Sqe sqe = on(Opcode.READV, userData, fd);
+        Sqe sqe = on(RingOpcode.READV, userData, fd);
         return queue.commit(
                 sqe.address(vectors(buffers, /* fills= */ true))
                         .length(buffers.length)
@@ -103,9 +103,9 @@ public abstract sealed class FileEntries extends ControlEntries permits SocketEn
     }
 
     /** Writes several buffers. */
-    public final Sqe writev(long userData, Fd fd, MemorySegment[] buffers, long offset)
+    public Sqe writev(long userData, Fd fd, MemorySegment[] buffers, long offset)
             throws ErrnoException {
-        Sqe sqe = on(Opcode.WRITEV, userData, fd);
+        Sqe sqe = on(RingOpcode.WRITEV, userData, fd);
         return queue.commit(
                 sqe.address(vectors(buffers, /* fills= */ false))
                         .length(buffers.length)
@@ -113,49 +113,48 @@ public abstract sealed class FileEntries extends ControlEntries permits SocketEn
     }
 
     /** Stores a file. It doesn't wait for earlier writes unless it is linked to them. */
-    public final Sqe fsync(long userData, Fd fd) throws ErrnoException {
-        Sqe sqe = on(Opcode.FSYNC, userData, fd);
+    public Sqe fsync(long userData, Fd fd) throws ErrnoException {
+        Sqe sqe = on(RingOpcode.FSYNC, userData, fd);
         return queue.commit(sqe);
     }
 
     /** As {@link #fsync}, without metadata that reading doesn't need. */
-    public final Sqe fdatasync(long userData, Fd fd) throws ErrnoException {
-        Sqe sqe = on(Opcode.FSYNC, userData, fd);
+    public Sqe fdatasync(long userData, Fd fd) throws ErrnoException {
+        Sqe sqe = on(RingOpcode.FSYNC, userData, fd);
         return queue.commit(sqe.opFlags(UringConstants.IORING_FSYNC_DATASYNC));
     }
 
     /** Writes a range out, as {@code sync_file_range(2)} does. */
-    public final Sqe syncFileRange(
-            long userData, Fd fd, long offset, int length, SyncRangeFlags flags)
+    public Sqe syncFileRange(long userData, Fd fd, long offset, int length, SyncRangeFlags flags)
             throws ErrnoException {
-        Sqe sqe = on(Opcode.SYNC_FILE_RANGE, userData, fd);
+        Sqe sqe = on(RingOpcode.SYNC_FILE_RANGE, userData, fd);
         return queue.commit(sqe.offset(offset).length(length).opFlags(flags.bits()));
     }
 
     /** Takes or frees space, as {@code fallocate(2)} does. */
-    public final Sqe fallocate(long userData, Fd fd, FallocateFlags flags, long offset, long length)
+    public Sqe fallocate(long userData, Fd fd, FallocateFlags flags, long offset, long length)
             throws ErrnoException {
-        Sqe sqe = on(Opcode.FALLOCATE, userData, fd);
+        Sqe sqe = on(RingOpcode.FALLOCATE, userData, fd);
         return queue.commit(sqe.length(flags.bits()).offset(offset).address(length));
     }
 
     /** Sets a file's size. */
-    public final Sqe ftruncate(long userData, Fd fd, long length) throws ErrnoException {
-        Sqe sqe = on(Opcode.FTRUNCATE, userData, fd);
+    public Sqe ftruncate(long userData, Fd fd, long length) throws ErrnoException {
+        Sqe sqe = on(RingOpcode.FTRUNCATE, userData, fd);
         return queue.commit(sqe.offset(length));
     }
 
     /** Tells how a file will be read, as {@code posix_fadvise(2)} does. */
-    public final Sqe fadvise(long userData, Fd fd, long offset, int length, FileAdvice advice)
+    public Sqe fadvise(long userData, Fd fd, long offset, int length, FileAdvice advice)
             throws ErrnoException {
-        Sqe sqe = on(Opcode.FADVISE, userData, fd);
+        Sqe sqe = on(RingOpcode.FADVISE, userData, fd);
         return queue.commit(sqe.offset(offset).length(length).opFlags(advice.code()));
     }
 
     /** Tells how whole pages of a mapping will be used, as {@code madvise(2)} does. */
-    public final Sqe madvise(long userData, MemorySegment pages, MemoryAdvice advice)
+    public Sqe madvise(long userData, MemorySegment pages, MemoryAdvice advice)
             throws ErrnoException {
-        Sqe sqe = begin(Opcode.MADVISE, userData);
+        Sqe sqe = begin(RingOpcode.MADVISE, userData);
         Errors.check(
                 "madvise",
                 Mem.isAligned(pages.byteSize()) && pages.byteSize() == size(pages) ? 0 : -EINVAL);
@@ -164,9 +163,9 @@ public abstract sealed class FileEntries extends ControlEntries permits SocketEn
     }
 
     /** Opens a file, close-on-exec. */
-    public final Sqe openat(long userData, Fd dir, String path, OpenFlags flags, int mode)
+    public Sqe openat(long userData, Fd dir, String path, OpenFlags flags, int mode)
             throws ErrnoException {
-        Sqe sqe = at(Opcode.OPENAT, userData, dir);
+        Sqe sqe = at(RingOpcode.OPENAT, userData, dir);
         return queue.commit(
                 sqe.address(text(path))
                         .length(mode)
@@ -177,10 +176,10 @@ public abstract sealed class FileEntries extends ControlEntries permits SocketEn
     }
 
     /** As {@link #openat}, with limits on the path, as {@code openat2(2)} does. */
-    public final Sqe openat2(
+    public Sqe openat2(
             long userData, Fd dir, String path, OpenFlags flags, int mode, ResolveFlags resolve)
             throws ErrnoException {
-        Sqe sqe = at(Opcode.OPENAT2, userData, dir);
+        Sqe sqe = at(RingOpcode.OPENAT2, userData, dir);
         MemorySegment how = queue.allocate(OpenHowStruct.SIZE);
         OpenHow.write(how, flags, mode, resolve);
         return queue.commit(
@@ -193,25 +192,33 @@ public abstract sealed class FileEntries extends ControlEntries permits SocketEn
 
     /**
      * Closes a descriptor, which it takes over as {@link Fd#release} does, or empties a slot. If
-     * the entry is never submitted, the descriptor leaks.
+     * the entry is never submitted or is canceled, the descriptor leaks, so put it after a {@link
+     * Sqe#hardLink} and not a soft one.
+     *
+     * @throws ErrnoException.InvalidArgument if it is borrowed
+     * @throws ErrnoException {@code EBUSY} if a call outside this ring is using it
      */
-    public final Sqe close(long userData, Fd fd) throws ErrnoException {
-        Sqe sqe = begin(Opcode.CLOSE, userData);
+    public Sqe close(long userData, Fd fd) throws ErrnoException {
+        Sqe sqe = begin(RingOpcode.CLOSE, userData);
         int number = fd.number();
         return queue.commit(
                 Slots.isSlot(number)
                         ? sqe.fileIndex(Slots.slot(number) + 1)
-                        : sqe.descriptor(((Descriptor) fd).releaseOwned()));
+                        : sqe.descriptor(queue.takeOver((Descriptor) fd)));
     }
 
     /**
      * Fills a {@code struct statx}, which {@link Statx#from} reads. It takes {@link Statx#SIZE}
      * bytes.
+     *
+     * @throws ErrnoException.Unsupported before Linux 5.18, which would read the path after its
+     *     copy is freed
      */
-    public final Sqe statx(
+    public Sqe statx(
             long userData, Fd dir, String path, AtFlags flags, StatxMask mask, MemorySegment out)
             throws ErrnoException {
-        Sqe sqe = at(Opcode.STATX, userData, dir);
+        Errors.check("statx", copiesStatxPath() ? 0 : -ENOSYS);
+        Sqe sqe = at(RingOpcode.STATX, userData, dir);
         return queue.commit(
                 sqe.address(text(path))
                         .opFlags(flags.bits())
@@ -220,10 +227,10 @@ public abstract sealed class FileEntries extends ControlEntries permits SocketEn
     }
 
     /** Renames, as {@code renameat2(2)} does. */
-    public final Sqe renameat(
+    public Sqe renameat(
             long userData, Fd fromDir, String from, Fd toDir, String to, RenameFlags flags)
             throws ErrnoException {
-        Sqe sqe = at(Opcode.RENAMEAT, userData, fromDir);
+        Sqe sqe = at(RingOpcode.RENAMEAT, userData, fromDir);
         return queue.commit(
                 sqe.address(text(from))
                         .length(queue.hold(toDir))
@@ -232,10 +239,9 @@ public abstract sealed class FileEntries extends ControlEntries permits SocketEn
     }
 
     /** Makes a hard link. */
-    public final Sqe linkat(
-            long userData, Fd fromDir, String from, Fd toDir, String to, AtFlags flags)
+    public Sqe linkat(long userData, Fd fromDir, String from, Fd toDir, String to, AtFlags flags)
             throws ErrnoException {
-        Sqe sqe = at(Opcode.LINKAT, userData, fromDir);
+        Sqe sqe = at(RingOpcode.LINKAT, userData, fromDir);
         return queue.commit(
                 sqe.address(text(from))
                         .length(queue.hold(toDir))
@@ -244,29 +250,27 @@ public abstract sealed class FileEntries extends ControlEntries permits SocketEn
     }
 
     /** Removes a name. */
-    public final Sqe unlinkat(long userData, Fd dir, String path, AtFlags flags)
-            throws ErrnoException {
-        Sqe sqe = at(Opcode.UNLINKAT, userData, dir);
+    public Sqe unlinkat(long userData, Fd dir, String path, AtFlags flags) throws ErrnoException {
+        Sqe sqe = at(RingOpcode.UNLINKAT, userData, dir);
         return queue.commit(sqe.address(text(path)).opFlags(flags.bits()));
     }
 
     /** Makes a directory. */
-    public final Sqe mkdirat(long userData, Fd dir, String path, int mode) throws ErrnoException {
-        Sqe sqe = at(Opcode.MKDIRAT, userData, dir);
+    public Sqe mkdirat(long userData, Fd dir, String path, int mode) throws ErrnoException {
+        Sqe sqe = at(RingOpcode.MKDIRAT, userData, dir);
         return queue.commit(sqe.address(text(path)).length(mode));
     }
 
     /** Makes a symbolic link. */
-    public final Sqe symlinkat(long userData, String target, Fd dir, String path)
-            throws ErrnoException {
-        Sqe sqe = at(Opcode.SYMLINKAT, userData, dir);
+    public Sqe symlinkat(long userData, String target, Fd dir, String path) throws ErrnoException {
+        Sqe sqe = at(RingOpcode.SYMLINKAT, userData, dir);
         return queue.commit(sqe.address(text(target)).offset(text(path)));
     }
 
     /** Reads an extended attribute into a buffer. */
-    public final Sqe getxattr(long userData, String path, String name, MemorySegment buffer)
+    public Sqe getxattr(long userData, String path, String name, MemorySegment buffer)
             throws ErrnoException {
-        Sqe sqe = begin(Opcode.GETXATTR, userData);
+        Sqe sqe = begin(RingOpcode.GETXATTR, userData);
         return queue.commit(
                 sqe.address(text(name))
                         .offset(writable(buffer))
@@ -275,17 +279,16 @@ public abstract sealed class FileEntries extends ControlEntries permits SocketEn
     }
 
     /** As {@link #getxattr}, for an open file. */
-    public final Sqe fgetxattr(long userData, Fd fd, String name, MemorySegment buffer)
+    public Sqe fgetxattr(long userData, Fd fd, String name, MemorySegment buffer)
             throws ErrnoException {
-        Sqe sqe = on(Opcode.FGETXATTR, userData, fd);
+        Sqe sqe = on(RingOpcode.FGETXATTR, userData, fd);
         return queue.commit(sqe.address(text(name)).offset(writable(buffer)).length(size(buffer)));
     }
 
     /** Sets an extended attribute. */
-    public final Sqe setxattr(
-            long userData, String path, String name, byte[] value, XattrFlags flags)
+    public Sqe setxattr(long userData, String path, String name, byte[] value, XattrFlags flags)
             throws ErrnoException {
-        Sqe sqe = begin(Opcode.SETXATTR, userData);
+        Sqe sqe = begin(RingOpcode.SETXATTR, userData);
         return queue.commit(
                 sqe.address(text(name))
                         .offset(copy(MemorySegment.ofArray(value)).address())
@@ -295,9 +298,9 @@ public abstract sealed class FileEntries extends ControlEntries permits SocketEn
     }
 
     /** As {@link #setxattr}, for an open file. */
-    public final Sqe fsetxattr(long userData, Fd fd, String name, byte[] value, XattrFlags flags)
+    public Sqe fsetxattr(long userData, Fd fd, String name, byte[] value, XattrFlags flags)
             throws ErrnoException {
-        Sqe sqe = on(Opcode.FSETXATTR, userData, fd);
+        Sqe sqe = on(RingOpcode.FSETXATTR, userData, fd);
         return queue.commit(
                 sqe.address(text(name))
                         .offset(copy(MemorySegment.ofArray(value)).address())
@@ -306,7 +309,7 @@ public abstract sealed class FileEntries extends ControlEntries permits SocketEn
     }
 
     /** Moves bytes to or from a pipe, as {@code splice(2)} does. */
-    public final Sqe splice(
+    public Sqe splice(
             long userData,
             Fd in,
             long inOffset,
@@ -315,15 +318,15 @@ public abstract sealed class FileEntries extends ControlEntries permits SocketEn
             int length,
             SpliceFlags flags)
             throws ErrnoException {
-        Sqe sqe = on(Opcode.SPLICE, userData, out);
+        Sqe sqe = on(RingOpcode.SPLICE, userData, out);
         source(sqe, in, flags);
         return queue.commit(sqe.address(inOffset).offset(outOffset).length(length));
     }
 
     /** Copies bytes between pipes, as {@code tee(2)} does. */
-    public final Sqe tee(long userData, Fd in, Fd out, int length, SpliceFlags flags)
+    public Sqe tee(long userData, Fd in, Fd out, int length, SpliceFlags flags)
             throws ErrnoException {
-        Sqe sqe = on(Opcode.TEE, userData, out);
+        Sqe sqe = on(RingOpcode.TEE, userData, out);
         source(sqe, in, flags);
         return queue.commit(sqe.length(length));
     }

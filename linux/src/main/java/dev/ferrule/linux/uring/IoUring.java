@@ -4,21 +4,13 @@ import static dev.ferrule.generated.Errnos.ECANCELED;
 import static dev.ferrule.generated.Errnos.EINTR;
 import static dev.ferrule.generated.Errnos.EINVAL;
 import static dev.ferrule.generated.Errnos.ETIME;
-import static java.lang.foreign.ValueLayout.JAVA_INT;
 
-import dev.ferrule.generated.IoUringBufRegStruct;
-import dev.ferrule.generated.IoUringProbeOpStruct;
-import dev.ferrule.generated.IoUringProbeStruct;
-import dev.ferrule.generated.IoUringRsrcUpdateStruct;
-import dev.ferrule.generated.IovecStruct;
 import dev.ferrule.generated.UringConstants;
 import dev.ferrule.linux.event.EventFd;
 import dev.ferrule.posix.Errno;
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.internal.Deadline;
-import dev.ferrule.posix.internal.Descriptor;
 import dev.ferrule.posix.internal.Errors;
-import dev.ferrule.posix.internal.Scratch;
 import dev.ferrule.posix.io.Fd;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
@@ -28,8 +20,6 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /**
  * An io_uring: a queue of operations for the kernel, and one of their results. For one thread at a
@@ -48,25 +38,37 @@ import java.util.stream.Stream;
  * When the queue is full it throws {@code EBUSY}: submit, and try again. An entry whose arguments
  * are refused is not added. Strings, arrays, addresses and times are copied.
  *
+ * <p><b>Errors.</b> Those of the operation itself come as its result. Adding an entry throws {@link
+ * ErrnoException.BadFileDescriptor} for a closed descriptor, {@link ErrnoException.InvalidArgument}
+ * for a string with a NUL, {@link IllegalArgumentException} for a buffer that is not native or
+ * can't be written, {@link IndexOutOfBoundsException} for a slot, group or index out of range, and
+ * {@link IllegalStateException} once the ring or the buffer's arena is closed.
+ *
  * <p><b>You keep each buffer alive</b> until its last completion, or until {@link #close} returns:
  * keep its arena open, and a segment of an automatic arena reachable. <b>Otherwise this can crash
  * the JVM</b>, since the kernel writes to freed memory. Buffers must be native.
  *
- * <p><b>Descriptors</b> are held until their entry is submitted. The kernel looks some up only
- * later, such as those of linked entries and of directories, so keep them open until the
- * completion.
+ * <p><b>Descriptors</b> are held until their entry is submitted, or with {@link SetupFlags#SQPOLL}
+ * at most until its completion is taken. The kernel looks some up only later, such as those of
+ * linked entries and of directories, so keep them open until the completion.
  *
  * <p><b>Threads.</b> The kernel cancels operations when the thread that submitted them ends. So a
  * virtual thread, whose carrier may end at any time, can't submit, except with {@link
  * SetupFlags#SQPOLL}: it gets {@link WrongThreadException}.
  */
 public final class IoUring extends SocketEntries implements AutoCloseable {
+    /** The offset that stands for the file's own, and the one for a pipe or a socket. */
+    public static final long CURRENT_OFFSET = -1;
+
     private static final String ENTER = "io_uring_enter";
 
     /** How often a timed wait looks for an interrupt. */
     private static final long SLICE_NANOS = 50_000_000;
 
     private static final long NO_TIMEOUT = -1;
+
+    /** The low bits of {@link #mark}, which count. */
+    private static final int MARK_BITS = 8;
 
     /** Receives completions. */
     @FunctionalInterface
@@ -77,12 +79,21 @@ public final class IoUring extends SocketEntries implements AutoCloseable {
 
     private final Ring ring;
     private final CompletionQueue completions;
+    private final Registry registry;
     private boolean hasSubmitted;
+    private boolean copiesStatxPath;
+
+    /**
+     * The user data of the latest entry that marks an end. No operation of the caller's shares its
+     * high bits, but by a chance of one in 2^56.
+     */
+    private long mark = ThreadLocalRandom.current().nextLong() << MARK_BITS;
 
     private IoUring(Ring ring) {
         super(ring.submissions);
         this.ring = ring;
         this.completions = ring.completions;
+        this.registry = new Registry(ring);
     }
 
     /** As {@link #init(int, RingParams)}, with no flags. */
@@ -186,6 +197,8 @@ public final class IoUring extends SocketEntries implements AutoCloseable {
     /**
      * Makes the system call itself, as {@code io_uring_enter(2)} does, after {@link #flushSq}.
      * Returns how many entries were taken.
+     *
+     * @throws ErrnoException.InvalidArgument for a negative count, or a flag that has no name here
      */
     public int enter(int toSubmit, int minComplete, EnterFlags flags) throws ErrnoException {
         int known =
@@ -215,6 +228,8 @@ public final class IoUring extends SocketEntries implements AutoCloseable {
     /**
      * As {@link #submit}, and waits until the queue has some number of completions. It blocks as in
      * C.
+     *
+     * @throws ErrnoException.InvalidArgument if the queue can't hold that many
      */
     public int submitAndWait(int count) throws ErrnoException {
         return submit(count, NO_TIMEOUT);
@@ -315,7 +330,7 @@ public final class IoUring extends SocketEntries implements AutoCloseable {
      * @throws IndexOutOfBoundsException if there are fewer
      */
     public void cqAdvance(int count) {
-        completions.advance(Objects.checkIndex(count, completions.ready() + 1));
+        completions.skip(Objects.checkIndex(count, completions.ready() + 1));
     }
 
     /** Waits for a completion, and takes it. It submits nothing. */
@@ -347,116 +362,111 @@ public final class IoUring extends SocketEntries implements AutoCloseable {
     }
 
     /** Returns the operations that the kernel has, by asking it. */
-    public Set<Opcode> probe() throws ErrnoException {
-        try (Scratch scratch = Scratch.open()) {
-            int room = 1 << Byte.SIZE;
-            MemorySegment probe =
-                    scratch.allocate(
-                            IoUringProbeStruct.SIZE + (long) room * IoUringProbeOpStruct.SIZE);
-            ring.register(UringConstants.IORING_REGISTER_PROBE, room, _ -> probe);
-            return Stream.of(Opcode.values())
-                    .filter(opcode ->
-                            (IoUringProbeOpStruct.flags(
-                                                    probe,
-                                                    IoUringProbeStruct.ops$OFFSET
-                                                            + (long) opcode.code()
-                                                                    * IoUringProbeOpStruct.SIZE)
-                                            & UringConstants.IO_URING_OP_SUPPORTED)
-                                    != 0)
-                    .collect(Collectors.toUnmodifiableSet());
-        }
+    public Set<RingOpcode> probe() throws ErrnoException {
+        return registry.probe();
     }
 
-    /** Starts a ring that was made with {@link SetupFlags#R_DISABLED}. */
+    /** No feature tells, but the same release brought this operation. */
+    @Override
+    boolean copiesStatxPath() throws ErrnoException {
+        copiesStatxPath = copiesStatxPath || probe().contains(RingOpcode.MSG_RING);
+        return copiesStatxPath;
+    }
+
+    /**
+     * Starts a ring that was made with {@link SetupFlags#R_DISABLED}.
+     *
+     * @throws ErrnoException {@code EBADFD} if it is running
+     */
     public void enable() throws ErrnoException {
-        ring.register(UringConstants.IORING_REGISTER_ENABLE_RINGS, 0, _ -> MemorySegment.NULL);
+        registry.enable();
     }
 
-    /** Pins buffers in memory, for {@link #readFixed} and {@link #writeFixed}. */
+    /**
+     * Pins buffers in memory, for {@link #readFixed} and {@link #writeFixed}.
+     *
+     * @throws ErrnoException.SystemResources if they exceed {@code RLIMIT_MEMLOCK}
+     * @throws ErrnoException {@code EBUSY} if the ring has some already
+     */
     public void registerBuffers(MemorySegment... buffers) throws ErrnoException {
-        ring.register(
-                UringConstants.IORING_REGISTER_BUFFERS,
-                buffers.length,
-                scratch ->
-                        describe(
-                                scratch.allocate((long) buffers.length * IovecStruct.SIZE),
-                                buffers,
-                                /* fills= */ true));
+        registry.registerBuffers(buffers);
     }
 
-    /** Undoes that. */
+    /**
+     * Undoes that.
+     *
+     * @throws ErrnoException {@code ENXIO} if the ring has none
+     */
     public void unregisterBuffers() throws ErrnoException {
-        ring.register(UringConstants.IORING_UNREGISTER_BUFFERS, 0, _ -> MemorySegment.NULL);
+        registry.unregisterBuffers();
     }
 
-    /** Makes a table of files, for {@link #slot}. The descriptors may be closed afterwards. */
+    /**
+     * Makes a table of files, for {@link #slot}. The descriptors may be closed afterwards.
+     *
+     * @throws ErrnoException {@code EBUSY} if the ring has one already
+     */
     public void registerFiles(Fd... files) throws ErrnoException {
-        ring.register(
-                UringConstants.IORING_REGISTER_FILES,
-                files.length,
-                scratch -> numbers(scratch, files));
+        registry.registerFiles(files);
     }
 
-    /** Makes a table of empty slots. */
+    /**
+     * Makes a table of empty slots.
+     *
+     * @throws ErrnoException {@code EMFILE} for more than {@code RLIMIT_NOFILE}, or {@code EBUSY}
+     *     if the ring has one already
+     */
     public void registerFilesSparse(int count) throws ErrnoException {
-        ring.register(
-                UringConstants.IORING_REGISTER_FILES,
-                count,
-                scratch ->
-                        scratch.allocate((Slots.checked(count - 1) + 1L) * Integer.BYTES)
-                                .fill((byte) -1));
+        registry.registerFilesSparse(count);
     }
 
-    /** Puts files in the slots from {@code firstSlot} on. */
+    /**
+     * Puts files in the slots from {@code firstSlot} on.
+     *
+     * @throws ErrnoException.InvalidArgument if they pass the end of the table
+     */
     public void registerFilesUpdate(int firstSlot, Fd... files) throws ErrnoException {
-        ring.register(
-                UringConstants.IORING_REGISTER_FILES_UPDATE,
-                files.length,
-                scratch -> {
-                    MemorySegment update = scratch.allocate(IoUringRsrcUpdateStruct.SIZE);
-                    IoUringRsrcUpdateStruct.offset(update, 0, firstSlot);
-                    IoUringRsrcUpdateStruct.data(update, 0, numbers(scratch, files).address());
-                    return update;
-                });
+        registry.registerFilesUpdate(firstSlot, files);
     }
 
-    /** Drops the table. */
+    /**
+     * Drops the table.
+     *
+     * @throws ErrnoException {@code ENXIO} if the ring has none
+     */
     public void unregisterFiles() throws ErrnoException {
-        ring.register(UringConstants.IORING_UNREGISTER_FILES, 0, _ -> MemorySegment.NULL);
+        registry.unregisterFiles();
     }
 
-    /** Has completions add to a counter. */
+    /**
+     * Has completions add to a counter.
+     *
+     * @throws ErrnoException {@code EBUSY} if the ring has one already
+     */
     public void registerEventfd(EventFd counter) throws ErrnoException {
-        ring.register(
-                UringConstants.IORING_REGISTER_EVENTFD,
-                1,
-                scratch -> numbers(scratch, counter.fd()));
+        registry.registerEventfd(counter);
     }
 
     /** As {@link #registerEventfd}, for only those that workers post. */
     public void registerEventfdAsync(EventFd counter) throws ErrnoException {
-        ring.register(
-                UringConstants.IORING_REGISTER_EVENTFD_ASYNC,
-                1,
-                scratch -> numbers(scratch, counter.fd()));
+        registry.registerEventfdAsync(counter);
     }
 
-    /** Undoes either. */
+    /**
+     * Undoes either.
+     *
+     * @throws ErrnoException {@code ENXIO} if the ring has none
+     */
     public void unregisterEventfd() throws ErrnoException {
-        ring.register(UringConstants.IORING_UNREGISTER_EVENTFD, 0, _ -> MemorySegment.NULL);
-    }
-
-    private static MemorySegment numbers(Scratch scratch, Fd... files) throws ErrnoException {
-        MemorySegment numbers = scratch.allocate((long) files.length * Integer.BYTES);
-        for (int i = 0; i < files.length; i++) {
-            numbers.setAtIndex(JAVA_INT, i, scratch.pin("io_uring_register", files[i]));
-        }
-        return numbers;
+        registry.unregisterEventfd();
     }
 
     /**
      * Spares the calling thread's calls the look-up of the ring's descriptor. Close the ring on
      * that thread.
+     *
+     * @throws ErrnoException.InvalidArgument before Linux 5.18
+     * @throws WrongThreadException on a virtual thread
      */
     public void registerRingFd() throws ErrnoException {
         ring.registerDescriptor();
@@ -468,51 +478,33 @@ public final class IoUring extends SocketEntries implements AutoCloseable {
      * @param group their number in entries, up to 65535
      * @param count a power of two, up to 32768
      * @throws ErrnoException.PathAlreadyExists if the group has some
+     * @throws ErrnoException.InvalidArgument if a number is out of range, or before Linux 5.19
      */
     public BufferRing registerBufferRing(int group, int count, int size) throws ErrnoException {
-        Errors.check(
-                "io_uring_register",
-                group != (char) group
-                                || Integer.bitCount(count) != 1
-                                || count != (char) count
-                                || size <= 0
-                        ? -EINVAL
-                        : 0);
-        var buffers = new BufferRing(group, count, size);
-        try {
-            ring.register(
-                    UringConstants.IORING_REGISTER_PBUF_RING,
-                    1,
-                    scratch -> {
-                        MemorySegment request = scratch.allocate(IoUringBufRegStruct.SIZE);
-                        IoUringBufRegStruct.ring_addr(request, 0, buffers.mapping.address());
-                        IoUringBufRegStruct.ring_entries(request, 0, count);
-                        IoUringBufRegStruct.bgid(request, 0, group);
-                        return request;
-                    });
-        } catch (ErrnoException e) {
-            Descriptor.closeAfter(e, buffers.mapping);
-            throw e;
-        }
-        ring.mappings.add(buffers.mapping);
-        return buffers;
+        return registry.registerBufferRing(group, count, size);
     }
 
     /**
      * Drops the entries that were never submitted, cancels what is in flight, waits until all of it
      * has ended, and gives every completion to a handler. Before Linux 5.19 it can't cancel, and
-     * only waits.
+     * only waits. Entries that the handler adds may stay queued.
+     *
+     * @throws IOException what the handler throws; call this again, or {@link #close}
+     * @throws WrongThreadException on a virtual thread, unless the ring has {@link
+     *     SetupFlags#SQPOLL}
      */
     public void quiesce(Handler handler) throws IOException {
         queue.discardUnflushed();
-        // An entry that waits for all others marks the end. No operation of the caller's has its
-        // user data, but by a chance of one in 2^63.
-        long own = ThreadLocalRandom.current().nextLong() & ~1;
+        // An entry that waits for all others marks the end. An earlier attempt may have left its
+        // own.
+        long family = mark >>> MARK_BITS;
+        mark = (family << MARK_BITS) | ((mark + 2) & ((1 << MARK_BITS) - 1));
+        long own = mark;
         boolean[] ended = {!hasSubmitted};
         Handler filter =
                 (userData, result, flags) -> {
                     ended[0] |= userData == own;
-                    if ((userData & ~1) != own) {
+                    if (userData >>> MARK_BITS != family) {
                         handler.completed(userData, result, flags);
                     }
                 };
@@ -521,23 +513,33 @@ public final class IoUring extends SocketEntries implements AutoCloseable {
             cancelAny(own + 1);
             makeRoom(filter);
             nop(own).drain();
+            queue.flush();
         }
-        while (drain(filter) > 0 || !ended[0]) {
-            if (!ended[0]) {
-                ignoreEarlyEnd(
-                        ring.enter(
-                                flushSq(),
-                                1,
-                                UringConstants.IORING_ENTER_GETEVENTS
-                                        | UringConstants.IORING_ENTER_SQ_WAKEUP,
-                                SLICE_NANOS));
-                // A hard link starts its next operation after the first cancel.
-                if (completions.ready() == 0) {
-                    ring.cancelAll();
+        // From here on it tells whether the handler has submitted more.
+        hasSubmitted = false;
+        try {
+            while (drain(filter) > 0 || !ended[0]) {
+                if (!ended[0]) {
+                    awaitCanceled();
                 }
             }
+        } finally {
+            hasSubmitted |= !ended[0];
         }
-        hasSubmitted = false;
+    }
+
+    private void awaitCanceled() throws ErrnoException {
+        ignoreEarlyEnd(
+                ring.enter(
+                        queue.shown(),
+                        1,
+                        UringConstants.IORING_ENTER_GETEVENTS
+                                | UringConstants.IORING_ENTER_SQ_WAKEUP,
+                        SLICE_NANOS));
+        // A hard link starts its next operation after the first cancel.
+        if (completions.ready() == 0) {
+            ring.cancelAll();
+        }
     }
 
     private void makeRoom(Handler handler) throws IOException {
@@ -551,6 +553,8 @@ public final class IoUring extends SocketEntries implements AutoCloseable {
      * Does what {@link #quiesce} does, and closes the ring. The kernel is then done with every
      * buffer. Completions are dropped, so call that method first if one could bring a descriptor. A
      * second close does nothing.
+     *
+     * @throws WrongThreadException as {@link #quiesce} does; the ring stays open
      */
     @Override
     public void close() throws ErrnoException {

@@ -104,7 +104,12 @@ final class Ring implements AutoCloseable {
                                 ring,
                                 map(UringConstants.IORING_OFF_SQES, count * sqeSize),
                                 sqeSize);
-                completions = new CompletionQueue(params, ring, cqeSize);
+                completions =
+                        new CompletionQueue(
+                                params,
+                                ring,
+                                cqeSize,
+                                has(UringConstants.IORING_SETUP_SQPOLL) ? submissions : null);
             } catch (ErrnoException e) {
                 Descriptor.closeAfter(e, this);
                 throw e;

@@ -16,15 +16,15 @@ import dev.ferrule.posix.net.SocketType;
 import java.lang.foreign.MemorySegment;
 
 /** The entries of an {@link IoUring} for sockets. That class gives the rules for all entries. */
-public abstract sealed class SocketEntries extends FileEntries permits IoUring {
+abstract sealed class SocketEntries extends FileEntries permits IoUring {
     SocketEntries(SubmissionQueue queue) {
         super(queue);
     }
 
     /** Makes a socket, close-on-exec. */
-    public final Sqe socket(long userData, AddressFamily family, SocketType type, int protocol)
+    public Sqe socket(long userData, AddressFamily family, SocketType type, int protocol)
             throws ErrnoException {
-        Sqe sqe = begin(Opcode.SOCKET, userData);
+        Sqe sqe = begin(RingOpcode.SOCKET, userData);
         return queue.commit(
                 sqe.descriptor(family.code())
                         .offset(type.code() | SocketConstants.SOCK_CLOEXEC)
@@ -35,28 +35,28 @@ public abstract sealed class SocketEntries extends FileEntries permits IoUring {
     }
 
     /** Gives a socket its address. */
-    public final Sqe bind(long userData, Fd socket, SockAddr address) throws ErrnoException {
-        Sqe sqe = on(Opcode.BIND, userData, socket);
+    public Sqe bind(long userData, Fd socket, SockAddr address) throws ErrnoException {
+        Sqe sqe = on(RingOpcode.BIND, userData, socket);
         MemorySegment name = address(address);
         return queue.commit(sqe.address(name.address()).offset(name.byteSize()));
     }
 
     /** Has a socket take connections. */
-    public final Sqe listen(long userData, Fd socket, int backlog) throws ErrnoException {
-        Sqe sqe = on(Opcode.LISTEN, userData, socket);
+    public Sqe listen(long userData, Fd socket, int backlog) throws ErrnoException {
+        Sqe sqe = on(RingOpcode.LISTEN, userData, socket);
         return queue.commit(sqe.length(backlog));
     }
 
     /** Connects a socket. */
-    public final Sqe connect(long userData, Fd socket, SockAddr address) throws ErrnoException {
-        Sqe sqe = on(Opcode.CONNECT, userData, socket);
+    public Sqe connect(long userData, Fd socket, SockAddr address) throws ErrnoException {
+        Sqe sqe = on(RingOpcode.CONNECT, userData, socket);
         MemorySegment name = address(address);
         return queue.commit(sqe.address(name.address()).offset(name.byteSize()));
     }
 
     /** Takes a connection, close-on-exec. {@code Net.getpeername} tells whose it is. */
-    public final Sqe accept(long userData, Fd listener, SocketFlags flags) throws ErrnoException {
-        Sqe sqe = on(Opcode.ACCEPT, userData, listener);
+    public Sqe accept(long userData, Fd listener, SocketFlags flags) throws ErrnoException {
+        Sqe sqe = on(RingOpcode.ACCEPT, userData, listener);
         return queue.commit(
                 sqe.opFlags(flags.bits() | SocketConstants.SOCK_CLOEXEC)
                         .makesDescriptor(
@@ -65,9 +65,9 @@ public abstract sealed class SocketEntries extends FileEntries permits IoUring {
     }
 
     /** As {@link #accept}, for every connection. */
-    public final Sqe acceptMultishot(long userData, Fd listener, SocketFlags flags)
+    public Sqe acceptMultishot(long userData, Fd listener, SocketFlags flags)
             throws ErrnoException {
-        Sqe sqe = on(Opcode.ACCEPT, userData, listener);
+        Sqe sqe = on(RingOpcode.ACCEPT, userData, listener);
         return queue.commit(
                 sqe.opFlags(flags.bits() | SocketConstants.SOCK_CLOEXEC)
                         .makesDescriptor(
@@ -77,9 +77,9 @@ public abstract sealed class SocketEntries extends FileEntries permits IoUring {
     }
 
     /** Sends a buffer. No send raises {@code SIGPIPE}. */
-    public final Sqe send(long userData, Fd fd, MemorySegment buffer, MsgFlags flags)
+    public Sqe send(long userData, Fd fd, MemorySegment buffer, MsgFlags flags)
             throws ErrnoException {
-        Sqe sqe = on(Opcode.SEND, userData, fd);
+        Sqe sqe = on(RingOpcode.SEND, userData, fd);
         return queue.commit(
                 sqe.address(readable(buffer))
                         .length(size(buffer))
@@ -88,11 +88,12 @@ public abstract sealed class SocketEntries extends FileEntries permits IoUring {
 
     /**
      * Sends a buffer without copying it. If the completion {@linkplain Cqe#hasMore has more}, a
-     * {@linkplain Cqe#isNotification second} tells when the buffer is free.
+     * {@linkplain Cqe#isNotification second} tells when the buffer is free. That takes until the
+     * peer has the bytes, and {@link IoUring#close} waits for it.
      */
-    public final Sqe sendZc(long userData, Fd fd, MemorySegment buffer, MsgFlags flags)
+    public Sqe sendZc(long userData, Fd fd, MemorySegment buffer, MsgFlags flags)
             throws ErrnoException {
-        Sqe sqe = on(Opcode.SEND_ZC, userData, fd);
+        Sqe sqe = on(RingOpcode.SEND_ZC, userData, fd);
         return queue.commit(
                 sqe.address(readable(buffer))
                         .length(size(buffer))
@@ -100,16 +101,16 @@ public abstract sealed class SocketEntries extends FileEntries permits IoUring {
     }
 
     /** Receives into a buffer. */
-    public final Sqe recv(long userData, Fd fd, MemorySegment buffer, MsgFlags flags)
+    public Sqe recv(long userData, Fd fd, MemorySegment buffer, MsgFlags flags)
             throws ErrnoException {
-        Sqe sqe = on(Opcode.RECV, userData, fd);
+        Sqe sqe = on(RingOpcode.RECV, userData, fd);
         return queue.commit(
                 sqe.address(writable(buffer)).length(size(buffer)).opFlags(flags.bits()));
     }
 
     /** Receives into a buffer that the kernel picks from a group, or fails with {@code ENOBUFS}. */
-    public final Sqe recv(long userData, Fd fd, int group, MsgFlags flags) throws ErrnoException {
-        Sqe sqe = on(Opcode.RECV, userData, fd);
+    public Sqe recv(long userData, Fd fd, int group, MsgFlags flags) throws ErrnoException {
+        Sqe sqe = on(RingOpcode.RECV, userData, fd);
         return queue.commit(
                 sqe.flag(UringConstants.IOSQE_BUFFER_SELECT)
                         .bufferIndex(group)
@@ -117,9 +118,9 @@ public abstract sealed class SocketEntries extends FileEntries permits IoUring {
     }
 
     /** As {@link #recv(long, Fd, int, MsgFlags)}, each time there is data. */
-    public final Sqe recvMultishot(long userData, Fd fd, int group, MsgFlags flags)
+    public Sqe recvMultishot(long userData, Fd fd, int group, MsgFlags flags)
             throws ErrnoException {
-        Sqe sqe = on(Opcode.RECV, userData, fd);
+        Sqe sqe = on(RingOpcode.RECV, userData, fd);
         return queue.commit(
                 sqe.flag(UringConstants.IOSQE_BUFFER_SELECT)
                         .bufferIndex(group)
@@ -131,9 +132,9 @@ public abstract sealed class SocketEntries extends FileEntries permits IoUring {
      * Sends by a {@code struct msghdr}, whose layout {@code Abi.struct} has. It and all that it
      * points to count as buffers.
      */
-    public final Sqe sendmsg(long userData, Fd fd, MemorySegment header, MsgFlags flags)
+    public Sqe sendmsg(long userData, Fd fd, MemorySegment header, MsgFlags flags)
             throws ErrnoException {
-        Sqe sqe = on(Opcode.SENDMSG, userData, fd);
+        Sqe sqe = on(RingOpcode.SENDMSG, userData, fd);
         return queue.commit(
                 sqe.address(readable(header.asSlice(0, MsghdrStruct.SIZE)))
                         .length(1)
@@ -141,9 +142,9 @@ public abstract sealed class SocketEntries extends FileEntries permits IoUring {
     }
 
     /** As {@link #sendmsg}, in the way of {@link #sendZc}. */
-    public final Sqe sendmsgZc(long userData, Fd fd, MemorySegment header, MsgFlags flags)
+    public Sqe sendmsgZc(long userData, Fd fd, MemorySegment header, MsgFlags flags)
             throws ErrnoException {
-        Sqe sqe = on(Opcode.SENDMSG_ZC, userData, fd);
+        Sqe sqe = on(RingOpcode.SENDMSG_ZC, userData, fd);
         return queue.commit(
                 sqe.address(readable(header.asSlice(0, MsghdrStruct.SIZE)))
                         .length(1)
@@ -151,9 +152,9 @@ public abstract sealed class SocketEntries extends FileEntries permits IoUring {
     }
 
     /** As {@link #sendmsg}, to receive. Descriptors arrive close-on-exec. */
-    public final Sqe recvmsg(long userData, Fd fd, MemorySegment header, MsgFlags flags)
+    public Sqe recvmsg(long userData, Fd fd, MemorySegment header, MsgFlags flags)
             throws ErrnoException {
-        Sqe sqe = on(Opcode.RECVMSG, userData, fd);
+        Sqe sqe = on(RingOpcode.RECVMSG, userData, fd);
         return queue.commit(
                 sqe.address(writable(header.asSlice(0, MsghdrStruct.SIZE)))
                         .length(1)
@@ -161,8 +162,8 @@ public abstract sealed class SocketEntries extends FileEntries permits IoUring {
     }
 
     /** Ends one or both directions of a connection. */
-    public final Sqe shutdown(long userData, Fd socket, ShutdownHow how) throws ErrnoException {
-        Sqe sqe = on(Opcode.SHUTDOWN, userData, socket);
+    public Sqe shutdown(long userData, Fd socket, ShutdownHow how) throws ErrnoException {
+        Sqe sqe = on(RingOpcode.SHUTDOWN, userData, socket);
         return queue.commit(sqe.length(how.code()));
     }
 

@@ -7,6 +7,7 @@ import dev.ferrule.generated.IoUringSqeStruct;
 import dev.ferrule.generated.UringConstants;
 import dev.ferrule.posix.internal.Pointers;
 import java.lang.foreign.MemorySegment;
+import java.util.Objects;
 
 /**
  * An entry that is not yet submitted, for its flags and links. The ring uses the object again, so
@@ -39,6 +40,10 @@ public final class Sqe {
         IoUringSqeStruct.opcode(memory, at, opcode);
         IoUringSqeStruct.user_data(memory, at, userData);
         closeOnExec = 0;
+    }
+
+    long userData() {
+        return IoUringSqeStruct.user_data(memory, at);
     }
 
     Sqe descriptor(int number) {
@@ -117,9 +122,13 @@ public final class Sqe {
         closeOnExec = 0;
     }
 
-    /** Sets {@code ioprio}, which some operations use for flags. */
+    /**
+     * Sets {@code ioprio}, which some operations use for flags.
+     *
+     * @throws IndexOutOfBoundsException unless it is from 0 to 65535
+     */
     public Sqe ioprio(int value) {
-        IoUringSqeStruct.ioprio(memory, at, value);
+        IoUringSqeStruct.ioprio(memory, at, sixteenBits(value));
         return this;
     }
 
@@ -147,9 +156,13 @@ public final class Sqe {
         return this;
     }
 
-    /** Sets {@code buf_index}, also known as {@code buf_group}. */
+    /**
+     * Sets {@code buf_index}, also known as {@code buf_group}.
+     *
+     * @throws IndexOutOfBoundsException unless it is from 0 to 65535
+     */
     public Sqe bufferIndex(int value) {
-        IoUringSqeStruct.buf_index(memory, at, value);
+        IoUringSqeStruct.buf_index(memory, at, sixteenBits(value));
         return this;
     }
 
@@ -163,6 +176,10 @@ public final class Sqe {
     public Sqe address3(long value) {
         IoUringSqeStruct.addr3(memory, at, value);
         return this;
+    }
+
+    private static int sixteenBits(int value) {
+        return Objects.checkIndex(value, 1 << Short.SIZE);
     }
 
     /** Returns the entry's bytes. */

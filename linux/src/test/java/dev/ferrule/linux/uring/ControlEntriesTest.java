@@ -66,7 +66,7 @@ class ControlEntriesTest extends RingTest {
         assertThat(results(2)).isEqualTo(Map.of(1L, CANCELED, 2L, 0));
         ring.timeout(1, NEVER, 0, TimeoutFlags.ABS.or(TimeoutFlags.REALTIME));
         assertThat(result()).as("a day after 1970").isEqualTo(EXPIRED);
-        needs(Opcode.WAITID);
+        needs(RingOpcode.WAITID);
         ring.timeout(1, SOON, 2, TimeoutFlags.MULTISHOT);
         assertThat(List.of(next(), next()))
                 .map(cqe -> Cqe.hasMore(cqe.flags()))
@@ -129,7 +129,7 @@ class ControlEntriesTest extends RingTest {
 
     @Test
     void messagesAndFilesGoToAnotherRing() throws IOException {
-        needs(Opcode.SEND_ZC);
+        needs(RingOpcode.SEND_ZC);
         try (IoUring other = IoUring.init(2);
                 Fd file = file("")) {
             ring.msgRing(1, other, 55, 66);
@@ -148,7 +148,7 @@ class ControlEntriesTest extends RingTest {
 
     @Test
     void waitsForAChild() throws IOException {
-        needs(Opcode.WAITID);
+        needs(RingOpcode.WAITID);
         MemorySegment info = buffer(128);
         try (Child child = Spawn.of("sh", "-c", "exit 7").start()) {
             ring.waitid(1, child.fd(), WaitFlags.NOWAIT, info);
@@ -160,7 +160,7 @@ class ControlEntriesTest extends RingTest {
 
     @Test
     void futexes() throws IOException {
-        needs(Opcode.FUTEX_WAITV);
+        needs(RingOpcode.FUTEX_WAITV);
         MemorySegment one = buffer(4);
         MemorySegment two = buffer(4).fill((byte) -1);
         ring.futexWait(1, one, 5);
@@ -177,7 +177,10 @@ class ControlEntriesTest extends RingTest {
     void anOpenEntry() throws IOException {
         try (Fd file = file("")) {
             MemorySegment text = buffer("raw");
-            ring.custom(1, Opcode.WRITE.code(), file).address(text.address()).length(3).offset(0);
+            ring.custom(1, RingOpcode.WRITE.code(), file)
+                    .address(text.address())
+                    .length(3)
+                    .offset(0);
             assertThat(result()).isEqualTo(3);
             assertThat(dir.resolve("f")).hasContent("raw");
             ring.custom(1, 255, Fd.CWD);

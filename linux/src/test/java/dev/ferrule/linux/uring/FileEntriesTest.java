@@ -89,7 +89,7 @@ class FileEntriesTest extends RingTest {
 
     @Test
     void sizesAndOffsetsPastFourGibibytes() throws IOException {
-        needs(Opcode.FTRUNCATE);
+        needs(RingOpcode.FTRUNCATE);
         try (Fd file = file("")) {
             ring.ftruncate(1, file, 5L << 30);
             assertThat(result()).isZero();
@@ -155,7 +155,7 @@ class FileEntriesTest extends RingTest {
 
     @Test
     void directDescriptorsNeverEnterTheTable() throws IOException {
-        needs(Opcode.FIXED_FD_INSTALL);
+        needs(RingOpcode.FIXED_FD_INSTALL);
         Files.writeString(dir.resolve("f"), "slot");
         MemorySegment into = buffer(4);
         ring.registerFilesSparse(2);
@@ -226,7 +226,7 @@ class FileEntriesTest extends RingTest {
 
     @Test
     void theKernelPicksBuffers() throws IOException {
-        needs(Opcode.READ_MULTISHOT);
+        needs(RingOpcode.READ_MULTISHOT);
         MemorySegment pool = buffer(12);
         try (Fd file = file("abcdef");
                 PipeEnds pipe = Io.pipe()) {

@@ -53,7 +53,7 @@ class IoUringTest extends RingTest {
     }
 
     private IoUring init(int entries, SetupFlags flags) throws IOException {
-        needs(Opcode.SENDMSG_ZC);
+        needs(RingOpcode.SENDMSG_ZC);
         return IoUring.init(entries, RingParams.of(flags).sqThreadIdle(Duration.ofMillis(1)));
     }
 
@@ -293,7 +293,7 @@ class IoUringTest extends RingTest {
         }
         MemorySegment sqes = buffer(4 * IoUringSqeStruct.SIZE);
         var submissions = new SubmissionQueue(params, shared, sqes, IoUringSqeStruct.SIZE);
-        var completions = new CompletionQueue(params, shared, IoUringCqeStruct.SIZE);
+        var completions = new CompletionQueue(params, shared, IoUringCqeStruct.SIZE, null);
         List<Long> seen = new ArrayList<>();
         for (int round = 0; round < 2; round++) {
             for (int i = 0; i < 4; i++) {

@@ -46,7 +46,7 @@ abstract class RingTest {
         assertThat(Proc.openFiles(dir)).isEmpty();
     }
 
-    void needs(Opcode opcode) throws IOException {
+    void needs(RingOpcode opcode) throws IOException {
         assumeTrue(ring.probe().contains(opcode), "needs a kernel with " + opcode);
     }
 

@@ -47,7 +47,7 @@ class SocketEntriesTest extends RingTest {
 
     @Test
     void servesTheJdk() throws IOException {
-        needs(Opcode.LISTEN);
+        needs(RingOpcode.LISTEN);
         try (Fd listener = socket()) {
             ring.bind(1, listener, Ipv4Address.LOOPBACK.port(0)).link();
             ring.listen(2, listener, 8);
@@ -84,7 +84,7 @@ class SocketEntriesTest extends RingTest {
 
     @Test
     void connectsAndSendsWithoutCopying() throws IOException {
-        needs(Opcode.SENDMSG_ZC);
+        needs(RingOpcode.SENDMSG_ZC);
         try (var server = new ServerSocket(0, 1, InetAddress.getLoopbackAddress());
                 Fd socket = socket()) {
             ring.connect(1, socket, Ipv4Address.LOOPBACK.port(server.getLocalPort()));
@@ -132,7 +132,7 @@ class SocketEntriesTest extends RingTest {
 
     @Test
     void aMultishotReceiveEndsWhenBuffersRunOutAndLosesNothing() throws IOException {
-        needs(Opcode.SEND_ZC);
+        needs(RingOpcode.SEND_ZC);
         BufferRing buffers = ring.registerBufferRing(1, 2, 2);
         try (SocketPair pair = Net.socketpair(SocketType.STREAM)) {
             Io.write(pair.second(), Bytes.ascii("aabbcc"));
@@ -149,7 +149,7 @@ class SocketEntriesTest extends RingTest {
 
     @Test
     void aDriverCommand() throws IOException {
-        needs(Opcode.FTRUNCATE);
+        needs(RingOpcode.FTRUNCATE);
         try (Fd socket = Net.socket(AddressFamily.INET, SocketType.DGRAM)) {
             Net.bind(socket, Ipv4Address.LOOPBACK.port(0));
             Net.sendto(socket, new byte[7], MsgFlags.NONE, Net.getsockname(socket));

@@ -216,10 +216,14 @@ public final class Descriptor implements Fd, Watched {
 
     /**
      * As {@link #release}, for a caller that will close the number, and so must not get one that is
-     * another's.
+     * another's. The caller's own holds end with it.
      */
-    public int releaseOwned() throws ErrnoException {
+    public int releaseOwned(int ownHolds) throws ErrnoException {
         Errors.check("close", (state & BORROWED) != 0 ? -EINVAL : 0);
-        return release();
+        int seen = (int) STATE.compareAndExchange(this, ownHolds * HOLD, CLOSED);
+        if (seen != ownHolds * HOLD) {
+            throw ErrnoException.of("close", (seen & CLOSED) != 0 ? EBADF : EBUSY);
+        }
+        return number;
     }
 }

@@ -6,7 +6,7 @@ import dev.ferrule.generated.UringConstants;
  * An operation of a ring: C's {@code IORING_OP_} constants, as of Linux 6.12. Later releases may
  * add constants.
  */
-public enum Opcode {
+public enum RingOpcode {
     /** {@code IORING_OP_NOP}. */
     NOP(UringConstants.IORING_OP_NOP),
     /** {@code IORING_OP_READV}. */
@@ -126,7 +126,7 @@ public enum Opcode {
 
     private final int code;
 
-    Opcode(int code) {
+    RingOpcode(int code) {
         this.code = code;
     }
 
