@@ -27,6 +27,8 @@ abstract class Action<T> {
         POLLED,
         /** In the pool. */
         BLOCKING,
+        /** In the pool for the caller's own calls. */
+        CALLERS,
         /** On a timer. */
         SLEEP
     }

@@ -116,7 +116,11 @@ public final class Aio extends AioCalls implements AutoCloseable {
         return core.await(List.copyOf(ops)).stream().<Completion<?>>map(Request::collect).toList();
     }
 
-    /** Returns a queue for up to a number of operations at a time. */
+    /**
+     * Returns a queue for up to a number of operations at a time.
+     *
+     * @throws IllegalArgumentException unless the capacity is positive
+     */
     public OpQueue queue(int capacity) {
         return new OpQueue(core, capacity);
     }

@@ -34,6 +34,9 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>An interrupt cancels the call, which throws {@link ErrnoException.Canceled} with the flag left
  * set. If the operation has succeeded by then, the call returns as usual, with the flag set too.
+ *
+ * <p>Each has the errors of the system call of its name, and {@link
+ * ErrnoException.BadFileDescriptor} once its descriptor or the {@link Aio} is closed.
  */
 public sealed class AioCalls permits Aio {
     final Core core;
@@ -68,7 +71,11 @@ public sealed class AioCalls permits Aio {
         return count;
     }
 
-    /** Runs {@link Op#read}. */
+    /**
+     * Runs {@link Op#read}.
+     *
+     * @throws ErrnoException.IsDir for a directory
+     */
     public final int read(Fd fd, MemorySegment buffer) throws ErrnoException {
         return run(Op.read(fd, buffer));
     }
@@ -85,7 +92,11 @@ public sealed class AioCalls permits Aio {
         return read(fd, MemorySegment.ofArray(buffer));
     }
 
-    /** Runs {@link Op#pread}. */
+    /**
+     * Runs {@link Op#pread}.
+     *
+     * @throws ErrnoException {@code ESPIPE} for a pipe or a socket
+     */
     public final int pread(Fd fd, MemorySegment buffer, long offset) throws ErrnoException {
         return run(Op.pread(fd, buffer, offset));
     }
@@ -103,7 +114,12 @@ public sealed class AioCalls permits Aio {
         return pread(fd, MemorySegment.ofArray(buffer), offset);
     }
 
-    /** Runs {@link Op#write}. */
+    /**
+     * Runs {@link Op#write}.
+     *
+     * @throws ErrnoException.BrokenPipe if nobody reads
+     * @throws ErrnoException.NoSpaceLeft if the disk is full
+     */
     public final int write(Fd fd, MemorySegment buffer) throws ErrnoException {
         return run(Op.write(fd, buffer));
     }
@@ -120,7 +136,12 @@ public sealed class AioCalls permits Aio {
         return write(fd, MemorySegment.ofArray(buffer));
     }
 
-    /** Runs {@link Op#pwrite}. */
+    /**
+     * Runs {@link Op#pwrite}.
+     *
+     * @throws ErrnoException.NoSpaceLeft if the disk is full
+     * @throws ErrnoException {@code ESPIPE} for a pipe or a socket
+     */
     public final int pwrite(Fd fd, MemorySegment buffer, long offset) throws ErrnoException {
         return run(Op.pwrite(fd, buffer, offset));
     }
@@ -138,47 +159,84 @@ public sealed class AioCalls permits Aio {
         return pwrite(fd, MemorySegment.ofArray(buffer), offset);
     }
 
-    /** Runs {@link Op#fsync}. */
+    /**
+     * Runs {@link Op#fsync}.
+     *
+     * @throws ErrnoException {@code EIO} if a write has failed
+     */
     public final void fsync(Fd fd) throws ErrnoException {
         run(Op.fsync(fd));
     }
 
-    /** Runs {@link Op#fdatasync}. */
+    /**
+     * Runs {@link Op#fdatasync}.
+     *
+     * @throws ErrnoException {@code EIO} if a write has failed
+     */
     public final void fdatasync(Fd fd) throws ErrnoException {
         run(Op.fdatasync(fd));
     }
 
-    /** Runs {@link Op#openat}. */
+    /**
+     * Runs {@link Op#openat}.
+     *
+     * @throws ErrnoException.FileNotFound if it is missing
+     * @throws ErrnoException.AccessDenied if its permissions forbid it
+     */
     public final Fd openat(Fd dir, String path, OpenFlags flags, int mode) throws ErrnoException {
         return run(Op.openat(dir, path, flags, mode));
     }
 
-    /** Runs {@link Op#close}. */
+    /**
+     * Runs {@link Op#close}.
+     *
+     * @throws ErrnoException.Canceled if the thread is interrupted; the descriptor stays open
+     */
     public final void close(Fd fd) throws ErrnoException {
         run(Op.close(fd));
     }
 
-    /** Runs {@link Op#statx}. */
+    /**
+     * Runs {@link Op#statx}.
+     *
+     * @throws ErrnoException.FileNotFound if it is missing
+     */
     public final Statx statx(Fd dir, String path, AtFlags flags) throws ErrnoException {
         return run(Op.statx(dir, path, flags));
     }
 
-    /** Runs {@link Op#renameat}. */
+    /**
+     * Runs {@link Op#renameat}.
+     *
+     * @throws ErrnoException.FileNotFound if it is missing
+     */
     public final void renameat(Fd fromDir, String from, Fd toDir, String to) throws ErrnoException {
         run(Op.renameat(fromDir, from, toDir, to));
     }
 
-    /** Runs {@link Op#unlinkat}. */
+    /**
+     * Runs {@link Op#unlinkat}.
+     *
+     * @throws ErrnoException.FileNotFound if it is missing
+     */
     public final void unlinkat(Fd dir, String path, AtFlags flags) throws ErrnoException {
         run(Op.unlinkat(dir, path, flags));
     }
 
-    /** Runs {@link Op#mkdirat}. */
+    /**
+     * Runs {@link Op#mkdirat}.
+     *
+     * @throws ErrnoException.PathAlreadyExists if anything is there
+     */
     public final void mkdirat(Fd dir, String path, int mode) throws ErrnoException {
         run(Op.mkdirat(dir, path, mode));
     }
 
-    /** Runs {@link Op#symlinkat}. */
+    /**
+     * Runs {@link Op#symlinkat}.
+     *
+     * @throws ErrnoException.PathAlreadyExists if anything is there
+     */
     public final void symlinkat(String target, Fd dir, String path) throws ErrnoException {
         run(Op.symlinkat(target, dir, path));
     }
@@ -188,17 +246,29 @@ public sealed class AioCalls permits Aio {
         return run(Op.socket(family, type));
     }
 
-    /** Runs {@link Op#accept}. */
+    /**
+     * Runs {@link Op#accept}.
+     *
+     * @throws ErrnoException.InvalidArgument if it doesn't listen
+     */
     public final Fd accept(Fd listener) throws ErrnoException {
         return run(Op.accept(listener));
     }
 
-    /** Runs {@link Op#connect}. */
+    /**
+     * Runs {@link Op#connect}.
+     *
+     * @throws ErrnoException.ConnectionRefused if nobody listens
+     */
     public final void connect(Fd socket, SockAddr address) throws ErrnoException {
         run(Op.connect(socket, address));
     }
 
-    /** Runs {@link Op#send}. */
+    /**
+     * Runs {@link Op#send}.
+     *
+     * @throws ErrnoException.BrokenPipe if the connection is shut down
+     */
     public final int send(Fd socket, MemorySegment buffer, MsgFlags flags) throws ErrnoException {
         return run(Op.send(socket, buffer, flags));
     }
@@ -216,7 +286,11 @@ public sealed class AioCalls permits Aio {
         return send(socket, MemorySegment.ofArray(buffer), flags);
     }
 
-    /** Runs {@link Op#recv}. */
+    /**
+     * Runs {@link Op#recv}.
+     *
+     * @throws ErrnoException {@code ECONNRESET} if the peer has reset the connection
+     */
     public final int recv(Fd socket, MemorySegment buffer, MsgFlags flags) throws ErrnoException {
         return run(Op.recv(socket, buffer, flags));
     }
@@ -234,7 +308,11 @@ public sealed class AioCalls permits Aio {
         return recv(socket, MemorySegment.ofArray(buffer), flags);
     }
 
-    /** Runs {@link Op#shutdown}. */
+    /**
+     * Runs {@link Op#shutdown}.
+     *
+     * @throws ErrnoException {@code ENOTCONN} without a connection
+     */
     public final void shutdown(Fd socket, ShutdownHow how) throws ErrnoException {
         run(Op.shutdown(socket, how));
     }
@@ -249,14 +327,14 @@ public sealed class AioCalls permits Aio {
         run(Op.sleep(duration));
     }
 
-    /** Runs {@link Op#waitFor}. */
+    /** Runs {@link Op#waitFor(Child)}. */
     public final WaitStatus waitFor(Child child) throws ErrnoException {
         return run(Op.waitFor(child));
     }
 
-    /** Runs {@link Op#wakeUp}. */
-    public final long wakeUp(EventFd counter) throws ErrnoException {
-        return run(Op.wakeUp(counter));
+    /** Runs {@link Op#waitFor(EventFd)}. */
+    public final long waitFor(EventFd counter) throws ErrnoException {
+        return run(Op.waitFor(counter));
     }
 
     /** Writes until all of a buffer is written. A timeout counts for each write. */

@@ -34,20 +34,20 @@ final class Core {
      */
     private static final Duration CANCEL_AGAIN = Duration.ofMillis(20);
 
+    /** For what has no event to wait for, as a Unix socket whose listener is full. */
+    private static final Duration BACK_OFF = Duration.ofMillis(2);
+
     interface Wait {
         void await() throws InterruptedException;
     }
 
     final EngineKind kind;
     private final Engine engine;
-    private final ThreadPoolExecutor pool =
-            new ThreadPoolExecutor(
-                    POOL_SIZE,
-                    POOL_SIZE,
-                    10,
-                    TimeUnit.SECONDS,
-                    new LinkedBlockingQueue<>(),
-                    task -> Threads.daemon("aio-pool", task));
+    private final ThreadPoolExecutor pool = pool();
+
+    /** Apart, so that the caller's calls can neither hold files up nor wait for their own pool. */
+    private final ThreadPoolExecutor callersPool = pool();
+
     private final ScheduledThreadPoolExecutor timers =
             new ScheduledThreadPoolExecutor(1, task -> Threads.daemon("aio-timer", task));
 
@@ -59,10 +59,23 @@ final class Core {
 
     Core(EngineKind kind) throws ErrnoException {
         this.kind = kind;
-        pool.allowCoreThreadTimeOut(true);
+
         timers.setRemoveOnCancelPolicy(true);
         engine = kind == EngineKind.URING ? new UringEngine(this) : new EpollEngine(this);
         engine.start();
+    }
+
+    private static ThreadPoolExecutor pool() {
+        var pool =
+                new ThreadPoolExecutor(
+                        POOL_SIZE,
+                        POOL_SIZE,
+                        10,
+                        TimeUnit.SECONDS,
+                        new LinkedBlockingQueue<>(),
+                        task -> Threads.daemon("aio-pool", task));
+        pool.allowCoreThreadTimeOut(true);
+        return pool;
     }
 
     boolean mayStart() {
@@ -144,7 +157,9 @@ final class Core {
 
     void block(Request<?> request) {
         parked.add(request);
-        pool.execute(() -> {
+        ThreadPoolExecutor threads =
+                request.action.kind == Action.Kind.CALLERS ? callersPool : pool;
+        threads.execute(() -> {
             if (parked.remove(request)) {
                 request.complete(blocking(request));
             }
@@ -157,6 +172,8 @@ final class Core {
             return request.action.block(request);
         } catch (ErrnoException e) {
             return -e.code();
+        } catch (RuntimeException e) {
+            return request.failWith(e);
         }
     }
 
@@ -187,6 +204,10 @@ final class Core {
         }
     }
 
+    void retryLater(Request<?> request) {
+        var _ = schedule(() -> engine.submit(request), BACK_OFF);
+    }
+
     Future<?> schedule(Runnable task, Duration delay) {
         return timers.schedule(task, TimeUnit.NANOSECONDS.convert(delay), TimeUnit.NANOSECONDS);
     }
@@ -206,6 +227,7 @@ final class Core {
         }
         engine.stop();
         pool.shutdown();
+        callersPool.shutdown();
         timers.shutdownNow();
     }
 

@@ -10,7 +10,6 @@ import dev.ferrule.linux.event.EpollFlags;
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.internal.Descriptor;
 import dev.ferrule.posix.io.Fd;
-import java.time.Duration;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -25,9 +24,6 @@ import org.jspecify.annotations.Nullable;
  */
 final class EpollEngine extends Engine {
     private static final long WAKE_UP = -1;
-
-    /** For what is always ready and yet refuses, as a Unix socket whose listener is full. */
-    private static final Duration BACK_OFF = Duration.ofMillis(2);
 
     private final Core core;
     private final EpollEvents events = new EpollEvents(1024);
@@ -73,6 +69,8 @@ final class EpollEngine extends Engine {
             return request.action.attempt(request);
         } catch (ErrnoException e) {
             return -e.code();
+        } catch (RuntimeException e) {
+            return request.failWith(e);
         }
     }
 
@@ -80,7 +78,7 @@ final class EpollEngine extends Engine {
         if (result == Action.MUST_BLOCK) {
             core.block(request);
         } else if (result == -EBUSY && request.action instanceof SocketActions.Connect) {
-            var _ = core.schedule(() -> submit(request), BACK_OFF);
+            core.retryLater(request);
         } else {
             request.complete(result);
         }

@@ -58,7 +58,8 @@ public final class Op<T> {
 
     /**
      * Returns this operation, such that the next one given with it starts only after it, and is
-     * canceled if it fails. A short count is no failure.
+     * canceled if it fails. A short count is no failure. A later write of a buffer sees what this
+     * one read into it.
      */
     public Op<T> link() {
         return new Op<>(action, Link.SOFT, timeout);
@@ -84,14 +85,16 @@ public final class Op<T> {
      * Reads from a pipe, a socket or a file's own offset. The value is the count, or 0 at the end.
      */
     public static Op<Integer> read(Fd fd, MemorySegment buffer) {
-        return new Op<>(
-                new FileActions.ReadWrite(fd, buffer, IoUring.CURRENT_OFFSET, /* fills= */ true));
+        return new Op<>(new ReadWrite(fd, buffer, IoUring.CURRENT_OFFSET, /* fills= */ true));
     }
 
-    /** Reads a file at an offset. */
+    /**
+     * Reads a file at an offset.
+     *
+     * @throws IllegalArgumentException if the offset is negative
+     */
     public static Op<Integer> pread(Fd fd, MemorySegment buffer, long offset) {
-        return new Op<>(
-                new FileActions.ReadWrite(fd, buffer, notNegative(offset), /* fills= */ true));
+        return new Op<>(new ReadWrite(fd, buffer, notNegative(offset), /* fills= */ true));
     }
 
     /**
@@ -99,14 +102,16 @@ public final class Op<T> {
      * short.
      */
     public static Op<Integer> write(Fd fd, MemorySegment buffer) {
-        return new Op<>(
-                new FileActions.ReadWrite(fd, buffer, IoUring.CURRENT_OFFSET, /* fills= */ false));
+        return new Op<>(new ReadWrite(fd, buffer, IoUring.CURRENT_OFFSET, /* fills= */ false));
     }
 
-    /** Writes a file at an offset. */
+    /**
+     * Writes a file at an offset.
+     *
+     * @throws IllegalArgumentException if the offset is negative
+     */
     public static Op<Integer> pwrite(Fd fd, MemorySegment buffer, long offset) {
-        return new Op<>(
-                new FileActions.ReadWrite(fd, buffer, notNegative(offset), /* fills= */ false));
+        return new Op<>(new ReadWrite(fd, buffer, notNegative(offset), /* fills= */ false));
     }
 
     /** Stores a file. */
@@ -143,7 +148,10 @@ public final class Op<T> {
                         dir));
     }
 
-    /** Closes a descriptor, as {@link Fd#close} does. */
+    /**
+     * Closes a descriptor, as {@link Fd#close} does. If this is canceled, the descriptor stays
+     * open.
+     */
     public static Op<Boolean> close(Fd fd) {
         return new Op<>(FileActions.close(fd));
     }
@@ -232,12 +240,18 @@ public final class Op<T> {
         return new Op<>(new SocketActions.Connect(socket, address));
     }
 
-    /** Sends. The value is the count, which may be short. */
+    /**
+     * Sends. The value is the count, which may be short. The flags that {@link #recv} refuses are
+     * refused.
+     */
     public static Op<Integer> send(Fd socket, MemorySegment buffer, MsgFlags flags) {
         return new Op<>(SocketActions.transfer(socket, buffer, flags, /* fills= */ false));
     }
 
-    /** Receives. {@code WAITALL}, {@code DONTWAIT} and {@code TRUNC} are refused. */
+    /**
+     * Receives. {@code WAITALL}, {@code DONTWAIT} and {@code TRUNC} are refused with {@code
+     * EINVAL}. The value is the count, or 0 at the end.
+     */
     public static Op<Integer> recv(Fd socket, MemorySegment buffer, MsgFlags flags) {
         return new Op<>(SocketActions.transfer(socket, buffer, flags, /* fills= */ true));
     }
@@ -273,7 +287,7 @@ public final class Op<T> {
      * Waits until another thread or process {@linkplain EventFd#write writes} a counter, and takes
      * its count.
      */
-    public static Op<Long> wakeUp(EventFd counter) {
+    public static Op<Long> waitFor(EventFd counter) {
         return new Op<>(WaitActions.wakeUp(counter));
     }
 

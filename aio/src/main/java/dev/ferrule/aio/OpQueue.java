@@ -72,8 +72,8 @@ public final class OpQueue implements AutoCloseable {
     }
 
     /**
-     * Asks an operation to end early. It still has its one completion. Returns false if there is
-     * none of that id, or it has ended.
+     * Asks an operation to end early. It still has its one completion, and a linked one has it only
+     * after the one before. Returns false if there is none of that id, or it has ended.
      */
     public boolean cancel(long id) {
         Request<?> request = uncollected.get(id);

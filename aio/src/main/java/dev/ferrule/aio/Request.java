@@ -3,6 +3,7 @@ package dev.ferrule.aio;
 import static dev.ferrule.generated.Errnos.EBADF;
 import static dev.ferrule.generated.Errnos.ECANCELED;
 import static dev.ferrule.generated.Errnos.EINTR;
+import static dev.ferrule.generated.Errnos.EIO;
 import static dev.ferrule.generated.Errnos.ETIMEDOUT;
 
 import dev.ferrule.posix.ErrnoException;
@@ -58,6 +59,7 @@ final class Request<T> {
     private volatile int reason;
 
     private long result;
+    private @Nullable RuntimeException defect;
     private volatile boolean ended;
 
     Request(Core core, Op<T> op, long id, Consumer<Request<?>> listener) throws ErrnoException {
@@ -96,6 +98,12 @@ final class Request<T> {
                 var descriptor = (Descriptor) fd;
                 numbers[held] = descriptor.acquire(action.call);
                 held++;
+                // The working directory serves only to look a path up, and a ring's slot not at
+                // all.
+                if (numbers[held - 1] < 0
+                        && (action.kind == Action.Kind.POLLED || !fd.equals(Fd.CWD))) {
+                    return -EBADF;
+                }
                 descriptor.addWaiter(onClose);
                 if (!descriptor.isOpen()) {
                     cancel(EBADF);
@@ -134,6 +142,15 @@ final class Request<T> {
         core.cancel(this);
     }
 
+    /**
+     * Keeps an unchecked exception for the caller, since on the engine's thread it would leave
+     * every request waiting. Returns the result to end with.
+     */
+    long failWith(RuntimeException e) {
+        defect = e;
+        return -EIO;
+    }
+
     void complete(long raw) {
         Request<?> following = end(raw);
         if (following != null) {
@@ -160,6 +177,11 @@ final class Request<T> {
             descriptor.removeWaiter(onClose);
             descriptor.releaseHold();
         }
+        if (result > 0 && staging.deliversLate()) {
+            for (Request<?> later = next; later != null; later = later.next) {
+                staging.passOn(result, later.staging);
+            }
+        }
         // A failure cancels the rest of a soft chain, which each then passes on.
         if (next != null && result < 0 && op.link == Op.Link.SOFT) {
             next.cancel(ECANCELED);
@@ -173,6 +195,9 @@ final class Request<T> {
     /** On the caller's thread, which may be the only one that can use the buffer. */
     Completion<T> collect() {
         try {
+            if (defect != null) {
+                throw defect;
+            }
             Errors.check(action.call, result < 0 ? result : 0);
             return new Completion<>(id, op, action.finish(this, result), null);
         } catch (ErrnoException e) {

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * that, and otherwise a copy.
  */
 final class Staging {
-    static final Staging NONE = new Staging(MemorySegment.NULL, null, false);
+    static final Staging NONE = new Staging(MemorySegment.NULL, null, null, false);
 
     /** A transfer may be short, and so need not copy more. */
     private static final long LARGEST_COPY = 4 << 20;
@@ -38,9 +38,15 @@ final class Staging {
 
     final MemorySegment memory;
     private final @Nullable MemorySegment copyTo;
+    private final @Nullable MemorySegment copyOf;
     private volatile boolean owned;
 
-    private Staging(MemorySegment memory, @Nullable MemorySegment copyTo, boolean owned) {
+    private Staging(
+            MemorySegment memory,
+            @Nullable MemorySegment copyTo,
+            @Nullable MemorySegment copyOf,
+            boolean owned) {
+        this.copyOf = copyOf;
         this.memory = memory;
         this.copyTo = copyTo;
         this.owned = owned;
@@ -71,6 +77,7 @@ final class Staging {
                             ? buffer.asSlice(0, Transfer.MAX_COUNT)
                             : buffer,
                     null,
+                    null,
                     false);
         }
         long size = Math.min(buffer.byteSize(), LARGEST_COPY);
@@ -80,6 +87,7 @@ final class Staging {
                         Heap.allocate(
                                 call, size, size % SECTOR == 0 ? Mem.getpagesize() : Long.BYTES),
                         fills ? buffer : null,
+                        fills ? null : buffer.asSlice(0, size),
                         true);
         try {
             if (!fills) {
@@ -93,7 +101,7 @@ final class Staging {
     }
 
     static Staging scratch(String call, long size) throws ErrnoException {
-        return new Staging(Heap.allocate(call, size, Long.BYTES), null, true);
+        return new Staging(Heap.allocate(call, size, Long.BYTES), null, null, true);
     }
 
     int deliver(long count) {
@@ -101,6 +109,28 @@ final class Staging {
             MemorySegment.copy(memory, 0, copyTo, 0, Math.min(count, memory.byteSize()));
         }
         return (int) count;
+    }
+
+    /** Whether what the kernel reads into it reaches the caller's buffer only at the end. */
+    boolean deliversLate() {
+        return copyTo != null;
+    }
+
+    /** Gives bytes that were read to a later write of the same buffer, whose copy is older. */
+    void passOn(long count, Staging later) {
+        if (copyTo == null || later.copyOf == null) {
+            return;
+        }
+        MemorySegment filled = copyTo.asSlice(0, Math.min(count, memory.byteSize()));
+        MemorySegment both = filled.asOverlappingSlice(later.copyOf).orElse(null);
+        if (both != null) {
+            MemorySegment.copy(
+                    memory,
+                    both.address() - filled.address(),
+                    later.memory,
+                    both.address() - later.copyOf.address(),
+                    both.byteSize());
+        }
     }
 
     void keep() {

@@ -28,6 +28,8 @@ final class UringEngine extends Engine {
     private static final int ENTRIES = 1024;
     private static final long WAKE_UP = -1;
     private static final long CANCEL = -2;
+    private static final PollEvents ALWAYS_REPORTED =
+            PollEvents.ERR.or(PollEvents.HUP).or(PollEvents.NVAL);
     private static final Set<RingOpcode> NEEDED =
             EnumSet.of(
                     RingOpcode.READ,
@@ -127,6 +129,9 @@ final class UringEngine extends Engine {
         } catch (ErrnoException e) {
             request.complete(-e.code());
             return;
+        } catch (RuntimeException e) {
+            request.complete(request.failWith(e));
+            return;
         }
         inFlight.put(id, request);
         request.entry = id;
@@ -160,6 +165,27 @@ final class UringEngine extends Engine {
         if (request == null) {
             return;
         }
+        if (result > 0 && (request.polling || request.action instanceof WaitActions.Polling)) {
+            polled(request, result);
+        } else {
+            attempted(request, result);
+        }
+    }
+
+    /**
+     * The ring reports a peer's half-close unasked, and at once each time. It then can't wait for
+     * anything else there.
+     */
+    private void polled(Request<?> request, int events) {
+        int asked = events & request.action.events().or(ALWAYS_REPORTED).bits();
+        if (asked == 0) {
+            core.retryLater(request);
+        } else {
+            attempted(request, asked);
+        }
+    }
+
+    private void attempted(Request<?> request, int result) {
         // A non-blocking descriptor may refuse to wait. Then the ring waits for it, and tries
         // again.
         if (request.polling ? result < 0 : result != -EAGAIN) {

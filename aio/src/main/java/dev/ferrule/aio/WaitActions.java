@@ -60,7 +60,7 @@ final class WaitActions {
         @Override
         long attempt(Request<T> request) throws ErrnoException {
             long ready = readiness(request.numbers[0], events);
-            return ready == 0 ? -EAGAIN : ready;
+            return ready == 0 ? -EAGAIN : (ready & PollEvents.NVAL.bits()) != 0 ? -EBADF : ready;
         }
     }
 
@@ -138,7 +138,7 @@ final class WaitActions {
 
     /** The task keeps its own outcome. */
     static Action<Boolean> blocking(Runnable task) {
-        return new Action<>("blocking", Action.Kind.BLOCKING) {
+        return new Action<>("blocking", Action.Kind.CALLERS) {
             @Override
             long block(Request<Boolean> request) {
                 task.run();

@@ -144,7 +144,7 @@ class SocketOpsTest extends EngineSuite {
                                     Op.poll(child.stdout(), PollEvents.IN),
                                     Op.waitFor(child),
                                     Op.waitFor(child),
-                                    Op.wakeUp(counter),
+                                    Op.waitFor(counter),
                                     Op.sleep(SOON)));
             Io.write(child.stdin(), Bytes.ascii("\n"));
             counter.write(5);
