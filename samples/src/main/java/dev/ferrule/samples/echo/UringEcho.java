@@ -32,6 +32,9 @@ final class UringEcho implements Server {
     private static final int BUFFERS = 1024;
     private static final int BUFFER_SIZE = 2 << 10;
 
+    /** The copies at which a receive is stopped without waiting for the send to fall short. */
+    private static final int BACKLOG = 256;
+
     /** The high half of the user data. The low half is a descriptor's number. */
     private enum Step {
         ACCEPT,
@@ -127,6 +130,9 @@ final class UringEcho implements Server {
                 received(connection, result, flags);
             } else if (step == Step.SEND) {
                 sent(connection, result);
+            } else if (result == PollEvents.RDHUP.bits()) {
+                // The ring reports a half-close unasked, so it can't wait for room any more.
+                ring.timeout(next(Step.AWAIT_ROOM, connection.number), PAUSE, 0, TimeoutFlags.NONE);
             } else {
                 connection.sending = false;
             }
@@ -180,6 +186,10 @@ final class UringEcho implements Server {
         }
         if (!connection.broken) {
             connection.unsent.add(copy(id, 0, length));
+        }
+        // A drain refills recycled buffers again and again before the send is even submitted.
+        if (!connection.stopping && connection.unsent.size() >= BACKLOG) {
+            stop(connection);
         }
         if (connection.stopping) {
             connection.withheld.add(id);
