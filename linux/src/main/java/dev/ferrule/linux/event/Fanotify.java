@@ -121,7 +121,11 @@ public final class Fanotify implements AutoCloseable {
                                 name));
     }
 
-    /** Waits for events. Close each. */
+    /**
+     * Waits for events. Close each.
+     *
+     * @throws ErrnoException.WouldBlock if the group is non-blocking and has none
+     */
     public List<FanotifyEvent> read() throws ErrnoException {
         return Records.read(BUFFER_SIZE, buffer -> Io.read(fd, buffer), Fanotify::parse);
     }
@@ -131,7 +135,11 @@ public final class Fanotify implements AutoCloseable {
         return Records.read(BUFFER_SIZE, buffer -> Io.tryRead(fd, buffer), Fanotify::parse);
     }
 
-    /** As {@link #read()}, with a timeout. */
+    /**
+     * As {@link #read()}, with a timeout.
+     *
+     * @throws ErrnoException.TimedOut if none comes in time
+     */
     public List<FanotifyEvent> read(Duration timeout) throws ErrnoException {
         return Records.read(BUFFER_SIZE, buffer -> Io.read(fd, buffer, timeout), Fanotify::parse);
     }
@@ -148,7 +156,12 @@ public final class Fanotify implements AutoCloseable {
         return events;
     }
 
-    /** Lets an access go on, or fails it with {@code EPERM}. Do so before the event is closed. */
+    /**
+     * Lets an access go on, or fails it with {@code EPERM}. Do so before the event is closed.
+     *
+     * @throws ErrnoException.FileNotFound if the event waits for no answer
+     * @throws ErrnoException.BadFileDescriptor if it is closed
+     */
     public void respond(FanotifyEvent event, boolean allow) throws ErrnoException {
         Fd file = event.file().orElseThrow(() -> ErrnoException.of("write", EINVAL));
         FdCall.run(

@@ -118,6 +118,7 @@ public final class Mounts {
      * kernel's messages after a failure.
      *
      * @throws ErrnoException.AccessDenied without {@code CAP_SYS_ADMIN} over the mount namespace
+     * @throws ErrnoException {@code ENODEV} if the kernel has no such type
      */
     public static Fd fsopen(String type) throws ErrnoException {
         return Descriptor.owned(
@@ -185,7 +186,11 @@ public final class Mounts {
                                 scratch.pin("fsconfig", value)));
     }
 
-    /** Makes the file system with the options so far. */
+    /**
+     * Makes the file system with the options so far.
+     *
+     * @throws ErrnoException.InvalidArgument if the options don't make one
+     */
     public static void fsconfigCreate(Fd context) throws ErrnoException {
         command(context, SandboxConstants.FSCONFIG_CMD_CREATE);
     }
@@ -362,6 +367,9 @@ public final class Mounts {
 
     /**
      * Has a detached mount show owners as a user namespace maps them, by {@code mount_setattr(2)}.
+     *
+     * @throws ErrnoException.InvalidArgument if it is attached, or its file system can't map ids
+     * @throws ErrnoException.AccessDenied without {@code CAP_SYS_ADMIN} over that file system
      */
     public static void mountSetIdMap(Fd mount, Fd userNamespace) throws ErrnoException {
         PathCall.run(

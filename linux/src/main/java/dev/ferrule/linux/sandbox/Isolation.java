@@ -51,8 +51,9 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>The child starts in its new namespaces, and gets its id maps. Joins, mounts and names follow
  * in the order given; then the steps of its {@link Spawn}; then capabilities, Landlock and seccomp.
- * A step that fails throws from {@link #start}, by its name. Once it is set up, any number of
- * threads may start children with one.
+ * A step that fails throws from {@link #start}, by its name. A step for a kind of namespace that
+ * the child would share with this process is refused with {@link IllegalStateException}. Once it is
+ * set up, any number of threads may start children with one.
  */
 public final class Isolation {
     private NamespaceFlags fresh = NamespaceFlags.NONE;
@@ -276,6 +277,9 @@ public final class Isolation {
      *
      * @throws ErrnoException.AccessDenied if a step takes a privilege, or user namespaces are
      *     switched off
+     * @throws ErrnoException.InvalidArgument for {@link NamespaceFlags#TIME}
+     * @throws ErrnoException.FileNotFound if a step's path or the program is missing
+     * @throws ErrnoException.NoSpaceLeft if there are too many namespaces
      */
     public Child start(Spawn spawn) throws ErrnoException {
         var extension = new SpawnExtension();

@@ -91,6 +91,7 @@ public final class Landlock implements AutoCloseable {
      * does. For a file, those that only directories have are left out.
      *
      * @throws ErrnoException.InvalidArgument if the set doesn't handle one of them
+     * @throws ErrnoException {@code ENOMSG} if none is left
      */
     public void allow(Fd file, LandlockFiles access) throws ErrnoException {
         LandlockFiles fitting =
@@ -109,7 +110,11 @@ public final class Landlock implements AutoCloseable {
                 });
     }
 
-    /** As {@link #allow(Fd, LandlockFiles)}, for what a path leads to now. */
+    /**
+     * As {@link #allow(Fd, LandlockFiles)}, for what a path leads to now.
+     *
+     * @throws ErrnoException.FileNotFound if it is missing
+     */
     public void allow(String path, LandlockFiles access) throws ErrnoException {
         try (Fd file = Fs.open(path, OpenFlags.PATH)) {
             allow(file, access);
@@ -121,7 +126,12 @@ public final class Landlock implements AutoCloseable {
         allow(PathCodec.fromPath(path), access);
     }
 
-    /** Allows the use of a TCP port, at any address. */
+    /**
+     * Allows the use of a TCP port, at any address.
+     *
+     * @throws ErrnoException.InvalidArgument if it is not a port, or the set doesn't handle the
+     *     access
+     */
     public void allowPort(int port, LandlockPorts access) throws ErrnoException {
         FdCall.run(
                 ADD,
@@ -142,6 +152,7 @@ public final class Landlock implements AutoCloseable {
      * code.
      *
      * @throws ErrnoException {@code E2BIG} after 16 sets
+     * @throws WrongThreadException on a virtual thread
      */
     public void restrictThread() throws ErrnoException {
         LinuxProcess.prctlSetThreadNoNewPrivs();

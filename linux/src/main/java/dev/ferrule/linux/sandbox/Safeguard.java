@@ -4,7 +4,7 @@ package dev.ferrule.linux.sandbox;
 public enum Safeguard {
     /**
      * Its own view of files, processes, the network and IPC, and the end of all that it started. It
-     * needs user namespaces and Linux 5.12.
+     * needs user namespaces and Linux 5.12. So does a read-only path inside a writable one.
      */
     NAMESPACES,
     /**

@@ -128,7 +128,12 @@ public final class Sandbox {
         return this;
     }
 
-    /** As {@link #network}, but TCP may use only the ports that are named so. UDP stays free. */
+    /**
+     * As {@link #network}, but TCP may use only the ports that are named so. UDP stays free, and so
+     * does listening on a port that the kernel picks.
+     *
+     * @throws IllegalArgumentException if it is not a port, or there is no access
+     */
     public Sandbox tcpPort(int port, LandlockPorts access) {
         if (port != (char) port || access.equals(LandlockPorts.NONE)) {
             throw new IllegalArgumentException("not a port and its use: " + port + " " + access);
@@ -183,6 +188,8 @@ public final class Sandbox {
     /**
      * As {@link #start}, but goes without what the kernel lacks, and tells what that is. <b>That
      * may be everything.</b>
+     *
+     * @throws ErrnoException.FileNotFound if a named path is missing
      */
     public BestEffort startBestEffort(Spawn spawn) throws ErrnoException {
         int abi = Landlock.abi();

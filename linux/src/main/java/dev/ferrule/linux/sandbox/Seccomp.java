@@ -59,7 +59,12 @@ public final class Seccomp {
             return number < 0 ? this : rule(number, action, conditions);
         }
 
-        /** Adds a rule for a call by this CPU's number, as a newer call needs. */
+        /**
+         * Adds a rule for a call by this CPU's number, as a newer call needs.
+         *
+         * @throws IllegalArgumentException if no call can have the number, or there are more than
+         *     36 conditions
+         */
         public Builder rule(int number, SeccompAction action, SeccompCondition... conditions) {
             if (number < 0 || number >= SandboxConstants.FIRST_FOREIGN_CALL) {
                 throw new IllegalArgumentException("not the number of a call: " + number);
@@ -139,6 +144,7 @@ public final class Seccomp {
      * programs from gaining privileges.
      *
      * @throws ErrnoException.SystemResources if its filters together are too long
+     * @throws WrongThreadException on a virtual thread
      */
     public void applyToThread() throws ErrnoException {
         Threads.requirePlatform("seccomp");

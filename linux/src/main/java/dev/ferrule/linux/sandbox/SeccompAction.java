@@ -25,12 +25,20 @@ public final class SeccompAction {
         this.code = code;
     }
 
-    /** Fails it with an error. */
+    /**
+     * Fails it with an error.
+     *
+     * @throws IllegalArgumentException for {@link Errno#UNKNOWN}
+     */
     public static SeccompAction errno(Errno errno) {
         return errno(errno.code());
     }
 
-    /** Fails it with an error from 1 to 4095. */
+    /**
+     * Fails it with an error from 1 to 4095.
+     *
+     * @throws IllegalArgumentException for any other number
+     */
     public static SeccompAction errno(int number) {
         if (number < 1 || number > LAST_ERRNO) {
             throw new IllegalArgumentException("not an errno: " + number);

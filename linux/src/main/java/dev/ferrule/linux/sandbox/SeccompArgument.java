@@ -4,7 +4,8 @@ import java.util.Objects;
 
 /**
  * One of a call's six arguments, to make conditions on. They compare without a sign, and can't see
- * what a pointer points to.
+ * what a pointer points to. An index outside 0 to 5 throws {@link IndexOutOfBoundsException}, and a
+ * value too wide for {@link #ofInt} {@link IllegalArgumentException}.
  */
 public final class SeccompArgument {
     private static final int COUNT = 6;
