@@ -179,11 +179,14 @@ public final class ChildScript implements AutoCloseable {
         row.arguments[argument] = value;
     }
 
-    /** Returns the block that the machine code takes. */
-    MemorySegment layOut() {
-        long[] words = Arrays.copyOf(RESETS, offset(rows.size()) / Long.BYTES);
-        MemorySegment block = scratch.allocate((long) words.length * Long.BYTES);
+    /** Returns the size of the block that the machine code takes. */
+    int size() {
+        return offset(rows.size());
+    }
 
+    /** Fills and returns that block. */
+    MemorySegment layOut(MemorySegment block) {
+        long[] words = Arrays.copyOf(RESETS, size() / Long.BYTES);
         for (Row row : rows) {
             int at = offset(row.index);
             int arguments = (at + ROW_ARGUMENTS) / Long.BYTES;

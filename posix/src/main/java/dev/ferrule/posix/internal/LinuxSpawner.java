@@ -14,6 +14,12 @@ import dev.ferrule.generated.SigactionStruct;
 import dev.ferrule.generated.SignalConstants;
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.io.Fd;
+import dev.ferrule.posix.io.Io;
+import dev.ferrule.posix.io.PipeEnds;
+import dev.ferrule.posix.mem.MapFlags;
+import dev.ferrule.posix.mem.Mapping;
+import dev.ferrule.posix.mem.Mem;
+import dev.ferrule.posix.mem.Protection;
 import dev.ferrule.posix.signal.Disposition;
 import dev.ferrule.posix.signal.Signal;
 import dev.ferrule.posix.signal.Signals;
@@ -31,13 +37,15 @@ import org.jspecify.annotations.Nullable;
 
 /** Starts a child on {@code generated/asm/spawn}, and learns how it fared. */
 final class LinuxSpawner {
+    private static final long FORK_FLAGS =
+            LinuxProcessConstants.CLONE_PIDFD | SignalConstants.SIGCHLD;
+
     /** The caller sleeps until the child has run its program or ended, and so can read its rows. */
     private static final long FLAGS =
             LinuxProcessConstants.CLONE_VM
                     | LinuxProcessConstants.CLONE_VFORK
                     | LinuxProcessConstants.CLONE_FILES
-                    | LinuxProcessConstants.CLONE_PIDFD
-                    | SignalConstants.SIGCHLD;
+                    | FORK_FLAGS;
 
     private static final MethodHandle CALL =
             Linkage.unbound(FunctionDescriptor.of(JAVA_LONG, JAVA_LONG, ADDRESS));
@@ -65,41 +73,82 @@ final class LinuxSpawner {
         Errors.check("ptrace", plan.traced && extension.init ? -EINVAL : 0);
         try (Scratch scratch = Scratch.open();
                 var script = new ChildScript(scratch, plan, descriptors)) {
-            var steps = new LinuxSteps(script, extension);
-            MemorySegment block = script.layOut();
-            MemorySegment entry = code();
-            // The address is good on any thread while this one waits.
-            MemorySegment anywhere = MemorySegment.ofAddress(block.address());
-            LongSupplier call = () -> call(extension, steps.init, entry, anywhere);
-            LongSupplier start =
-                    plan.changesIdentity() || extension.changesIdentity
-                            ? () -> keepingDumpable(call)
-                            : call;
-            long pid =
-                    plan.parentDeathSignal == null || plan.traced
-                            ? start.getAsLong()
-                            : CompletableFuture.supplyAsync(start::getAsLong, Immortal.THREAD)
-                                    .join();
-            Errors.check("clone", pid);
-            Fd pidfd = Descriptor.owned(block.get(JAVA_INT, CodeLayout.SPAWN_PIDFD));
-            ErrnoException failure = failure(plan, steps, block);
-            if (failure != null) {
-                OS.waitid(
-                        scratch,
-                        ProcessConstants.P_PIDFD,
-                        pidfd.number(),
-                        scratch.struct(),
-                        ProcessConstants.WEXITED,
-                        MemorySegment.NULL);
-                Descriptor.closeAfter(failure, pidfd);
-                throw failure;
+            var steps = new LinuxSteps(script, extension, null);
+            MemorySegment block = script.layOut(scratch.allocate(script.size()));
+            long pid = start(FLAGS | extension.cloneFlags, extension, steps, block);
+            if (pid != -EINVAL || extension.cloneFlags != 0) {
+                return outcome(Errors.check("clone", pid), steps, block);
             }
-            if (plan.traced) {
-                unblockSignals(scratch, (int) pid);
-            }
-            return new SpawnPlan.Started(
-                    (int) pid, pidfd, steps.init == null ? null : steps.init.takeStatus());
         }
+        return fork(plan, descriptors, extension);
+    }
+
+    /**
+     * For qemu-user, which lets a child share neither memory nor descriptors. The child makes the
+     * same calls. Its rows are in a shared mapping, and the end of a pipe tells when they are
+     * final.
+     */
+    private static SpawnPlan.Started fork(
+            SpawnPlan plan, NavigableMap<Integer, Fd> descriptors, SpawnExtension extension)
+            throws ErrnoException {
+        try (Scratch scratch = Scratch.open();
+                var script = new ChildScript(scratch, plan, descriptors)) {
+            PipeEnds pipe = script.closeAfterStart(Io.pipe());
+            // Borrowed, since the script's hold on the owner would put off the close below.
+            var steps = new LinuxSteps(script, extension, Fd.borrow(pipe.write().number()));
+            Mapping shared =
+                    script.closeAfterStart(
+                            Mem.mmapConfined(
+                                    script.size(), Protection.READ_WRITE, MapFlags.SHARED));
+            MemorySegment block = script.layOut(shared.segment());
+            long pid = Errors.check("clone", start(FORK_FLAGS, extension, steps, block));
+            pipe.write().close();
+            OS.read(scratch, pipe.read().number(), scratch.struct(), 1);
+            return outcome(pid, steps, block);
+        }
+    }
+
+    /** Returns the child's pid, or {@code -errno}. */
+    private static long start(
+            long flags, SpawnExtension extension, LinuxSteps steps, MemorySegment block)
+            throws ErrnoException {
+        SpawnPlan plan = steps.script.plan;
+        MemorySegment entry = code();
+        // The address is good on any thread while this one waits.
+        MemorySegment anywhere = MemorySegment.ofAddress(block.address());
+        LongSupplier call = () -> call(flags, steps.init, entry, anywhere);
+        LongSupplier start =
+                plan.changesIdentity() || extension.changesIdentity
+                        ? () -> keepingDumpable(call)
+                        : call;
+        return plan.parentDeathSignal == null || plan.traced
+                ? start.getAsLong()
+                : CompletableFuture.supplyAsync(start::getAsLong, Immortal.THREAD).join();
+    }
+
+    /** Reads the rows of a child that has left them, and reaps it if one failed. */
+    private static SpawnPlan.Started outcome(long pid, LinuxSteps steps, MemorySegment block)
+            throws ErrnoException {
+        SpawnPlan plan = steps.script.plan;
+        Scratch scratch = steps.script.scratch;
+        Fd pidfd = Descriptor.owned(block.get(JAVA_INT, CodeLayout.SPAWN_PIDFD));
+        ErrnoException failure = failure(plan, steps, block);
+        if (failure != null) {
+            OS.waitid(
+                    scratch,
+                    ProcessConstants.P_PIDFD,
+                    pidfd.number(),
+                    scratch.struct(),
+                    ProcessConstants.WEXITED,
+                    MemorySegment.NULL);
+            Descriptor.closeAfter(failure, pidfd);
+            throw failure;
+        }
+        if (plan.traced) {
+            unblockSignals(scratch, (int) pid);
+        }
+        return new SpawnPlan.Started(
+                (int) pid, pidfd, steps.init == null ? null : steps.init.takeStatus());
     }
 
     /** Waits for the child's first stop, and leaves that for its tracer to see. */
@@ -163,13 +212,10 @@ final class LinuxSpawner {
     }
 
     private static long call(
-            SpawnExtension extension,
-            @Nullable Init init,
-            MemorySegment entry,
-            MemorySegment block) {
+            long flags, @Nullable Init init, MemorySegment entry, MemorySegment block) {
         long pid;
         try {
-            pid = (long) CALL.invokeExact(entry, FLAGS | extension.cloneFlags, block);
+            pid = (long) CALL.invokeExact(entry, flags, block);
         } catch (Throwable thrown) {
             throw Linkage.rethrow(thrown);
         }

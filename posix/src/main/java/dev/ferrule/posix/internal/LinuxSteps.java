@@ -40,7 +40,11 @@ final class LinuxSteps {
 
     final @Nullable Init init;
 
-    LinuxSteps(ChildScript script, SpawnExtension extension) throws ErrnoException {
+    /**
+     * @param untilExec a descriptor that the child holds until its program runs, if any
+     */
+    LinuxSteps(ChildScript script, SpawnExtension extension, @Nullable Fd untilExec)
+            throws ErrnoException {
         this.script = script;
         this.scratch = script.scratch;
         this.plan = script.plan;
@@ -75,7 +79,11 @@ final class LinuxSteps {
             init.part();
         }
         extension.write(SpawnExtension.Stage.CONFINE, script);
-        map(script.descriptors);
+        if (untilExec == null) {
+            map(script.descriptors);
+        } else {
+            mapKeeping(untilExec);
+        }
         script.setArgument(unshare, 0, script.highestDescriptor() + 1L);
         // After the map, which a low limit on descriptors would stop. Raising one took the old
         // user.
@@ -217,6 +225,21 @@ final class LinuxSteps {
             script.call("chdir", SyscallNumbers.__NR_chdir, script.path("chdir", plan.directory))
                     .about(plan.directory);
         }
+    }
+
+    private void mapKeeping(Fd untilExec) throws ErrnoException {
+        Map<Integer, Fd> descriptors = new HashMap<>(script.descriptors);
+        int free = 0;
+        while (descriptors.putIfAbsent(free, untilExec) != null) {
+            free++;
+        }
+        map(descriptors);
+        script.call(
+                "fcntl",
+                SyscallNumbers.__NR_fcntl,
+                free,
+                IoConstants.F_SETFD,
+                IoConstants.FD_CLOEXEC);
     }
 
     private void map(Map<Integer, Fd> descriptors) throws ErrnoException {
