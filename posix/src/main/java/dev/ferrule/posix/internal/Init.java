@@ -33,7 +33,7 @@ import java.util.List;
  */
 final class Init implements AutoCloseable {
     private static final String STEP = "init";
-    private static final byte[] PROGRAM = program();
+    static final byte[] PROGRAM = program();
 
     private final ChildScript script;
     private final Scratch scratch;

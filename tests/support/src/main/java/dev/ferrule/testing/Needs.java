@@ -1,5 +1,6 @@
 package dev.ferrule.testing;
 
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.nio.file.Path;
@@ -8,6 +9,9 @@ import java.util.concurrent.ConcurrentHashMap;
 
 /** Skips a test, with the reason, where the machine lacks something. */
 public final class Needs {
+    /** Under qemu-user the tools still run on the host, so they can't tell what this JVM has. */
+    public static final boolean QEMU = System.getProperty("ferrule.qemu") != null;
+
     private static final Map<String, Boolean> TRIED = new ConcurrentHashMap<>();
 
     private Needs() {}
@@ -30,6 +34,7 @@ public final class Needs {
 
     /** Asks Perl, so that a fault of Ferrule can't skip its own tests. */
     public static void ioUring() {
+        assumeFalse(QEMU, "qemu-user has no io_uring");
         assumeTrue(
                 works("perl -e '$p = chr(0) x 120; exit(syscall(425, 1, $p) < 0)'"),
                 "needs io_uring");
@@ -37,6 +42,7 @@ public final class Needs {
 
     /** Asks Perl for the version of the ABI. */
     public static void landlock(int abi) {
+        assumeFalse(QEMU, "qemu-user has no Landlock");
         assumeTrue(
                 works("perl -e 'exit(syscall(444, 0, 0, 1) < " + abi + ")'"),
                 "needs Landlock ABI " + abi);
