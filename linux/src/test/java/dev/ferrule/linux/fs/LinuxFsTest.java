@@ -66,12 +66,7 @@ class LinuxFsTest {
     @Test
     void statxAgreesWithTheTool() throws IOException {
         sh(dir, "echo text > f; touch -a -d @5 f; touch -m -d @6 f");
-        Statx s =
-                LinuxFs.statx(
-                        base,
-                        "f",
-                        AtFlags.NONE,
-                        StatxMask.BASIC_STATS.or(StatxMask.BTIME).or(StatxMask.MNT_ID));
+        Statx s = LinuxFs.statx(base, "f", AtFlags.NONE, StatxMask.BASIC_STATS.or(StatxMask.BTIME));
 
         assertThat(
                         "%d %d %x %d %d %d %d %d %d %d %d %d %d"
@@ -90,9 +85,13 @@ class LinuxFsTest {
                                         s.ctime().getEpochSecond(),
                                         s.btime().orElse(Instant.EPOCH).getEpochSecond()))
                 .isEqualTo(sh(dir, "stat -c '%d %i %f %h %u %g %s %o %b %X %Y %Z %W' f"));
-        assertThat(s.mountId())
-                .hasValue(Long.parseLong(Proc.field("fdinfo/" + base.number(), "mnt_id")));
         assertThat(LinuxFs.statx(Fd.CWD, "/proc", AtFlags.NONE, StatxMask.BTIME).btime()).isEmpty();
+    }
+
+    @Test
+    void statxKnowsTheMount() throws IOException {
+        assertThat(LinuxFs.statx(base, ".", AtFlags.NONE, StatxMask.MNT_ID).mountId())
+                .hasValue(Long.parseLong(Proc.field("fdinfo/" + base.number(), "mnt_id")));
     }
 
     @Test

@@ -17,7 +17,9 @@ import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.fs.Dir;
 import dev.ferrule.posix.fs.Fs;
 import dev.ferrule.testing.Background;
+import dev.ferrule.testing.Needs;
 import dev.ferrule.testing.Proc;
+import dev.ferrule.testing.Shell;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
@@ -192,6 +194,24 @@ class FdTest {
             assertThat(Io.fcntlGetFlags(file)).hasToString("WRONLY|APPEND|NONBLOCK|LARGEFILE");
             assertThat(Proc.flags(file.number()))
                     .isEqualTo(Io.fcntlGetFlags(file).or(OpenFlags.CLOEXEC).bits());
+        }
+    }
+
+    @Test
+    void flagsThatDifferByCpuReachTheKernel() throws IOException {
+        Needs.directIo(dir);
+        try (Fd direct = Fs.open(dir.resolve("f"), WRONLY.or(CREAT).or(OpenFlags.DIRECT));
+                Fd directory = Fs.open(dir, OpenFlags.DIRECTORY);
+                Fd unfollowed = Fs.open(dir, OpenFlags.NOFOLLOW)) {
+            String names =
+                    "import os; [print(*[n for n in ('DIRECT', 'DIRECTORY', 'NOFOLLOW') if f & getattr(os, 'O_' + n)]) for f in %s]"
+                            .formatted(
+                                    Stream.of(direct, directory, unfollowed)
+                                            .map(fd -> Proc.flags(fd.number()))
+                                            .toList());
+
+            assertThat(Shell.sh(dir, Shell.python(names)).lines())
+                    .containsExactly("DIRECT", "DIRECTORY", "NOFOLLOW");
         }
     }
 

@@ -153,11 +153,19 @@ class DatagramTest {
     }
 
     @Test
-    void packetInfoAndTimestampsArrive() throws IOException {
-        Net.setsockopt(ours, SockOpt.IP_PKTINFO, true);
+    void aTimestampArrives() throws IOException {
         Net.setsockopt(ours, SockOpt.TIMESTAMPNS, true);
-        Net.setsockopt(ours, SockOpt.IP_RECVTTL, true);
         Instant before = Instant.now();
+        jdkSends("x");
+
+        assertThat(recvmsg(ours).control(ControlMessage.Timestamp.class).orElseThrow().time())
+                .isBetween(before, Instant.now());
+    }
+
+    @Test
+    void packetInfoAndUnknownKindsArrive() throws IOException {
+        Net.setsockopt(ours, SockOpt.IP_PKTINFO, true);
+        Net.setsockopt(ours, SockOpt.IP_RECVTTL, true);
         jdkSends("x");
         Received received = recvmsg(ours);
 
@@ -165,8 +173,6 @@ class DatagramTest {
                 .contains(
                         new ControlMessage.PacketInfo(
                                 Ipv4Address.LOOPBACK, NetworkInterface.getByName("lo").getIndex()));
-        assertThat(received.control(ControlMessage.Timestamp.class).orElseThrow().time())
-                .isBetween(before, Instant.now());
         assertThat(received.control(ControlMessage.Raw.class).orElseThrow().data()[0] & 0xff)
                 .isEqualTo(Net.getsockopt(ours, SockOpt.IP_TTL));
     }

@@ -63,27 +63,39 @@ class SockOptTest {
     }
 
     @Test
-    void eachKindOfValueIsKept() throws IOException {
+    void numbersAndFlagsAreKept() throws IOException {
         Fd socket = sockets.open(AddressFamily.INET, SocketType.STREAM);
 
         assertKeeps(socket, SockOpt.TCP_NODELAY, true, true);
         assertKeeps(socket, SockOpt.RCVBUF, 10_000, 20_000);
         assertKeeps(socket, SockOpt.TCP_KEEPIDLE, Duration.ofMillis(1001), Duration.ofSeconds(2));
         assertKeeps(socket, SockOpt.TCP_USER_TIMEOUT, Duration.ofNanos(1), Duration.ofMillis(1));
-        assertKeeps(socket, SockOpt.SNDTIMEO, Duration.ofMillis(2500), Duration.ofMillis(2500));
         assertKeeps(
                 socket,
                 SockOpt.LINGER,
                 Optional.of(Duration.ofSeconds(3)),
                 Optional.of(Duration.ofSeconds(3)));
         assertKeeps(socket, SockOpt.LINGER, Optional.empty(), Optional.empty());
-        assertKeeps(socket, SockOpt.TCP_CONGESTION, "reno", "reno");
-        assertKeeps(socket, SockOpt.BINDTODEVICE, "lo", "lo");
         assertThat(
                         List.<Object>of(
                                 Net.getsockopt(socket, SockOpt.TYPE),
                                 Net.getsockopt(socket, SockOpt.DOMAIN)))
                 .containsExactly(SocketType.STREAM, AddressFamily.INET);
+    }
+
+    @Test
+    void aNameIsKept() throws IOException {
+        Fd socket = sockets.open(AddressFamily.INET, SocketType.STREAM);
+
+        assertKeeps(socket, SockOpt.TCP_CONGESTION, "reno", "reno");
+        assertKeeps(socket, SockOpt.BINDTODEVICE, "lo", "lo");
+    }
+
+    @Test
+    void aTimeoutIsKept() throws IOException {
+        Duration timeout = Duration.ofMillis(2500);
+
+        assertKeeps(sockets.udp(), SockOpt.SNDTIMEO, timeout, timeout);
     }
 
     @Test

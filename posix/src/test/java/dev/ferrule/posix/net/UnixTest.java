@@ -8,6 +8,7 @@ import static dev.ferrule.testing.Failures.assertFails;
 import static dev.ferrule.testing.Shell.sh;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.ferrule.posix.Errno;
@@ -16,6 +17,7 @@ import dev.ferrule.posix.fs.Stat;
 import dev.ferrule.posix.io.Fd;
 import dev.ferrule.posix.io.Io;
 import dev.ferrule.testing.Background;
+import dev.ferrule.testing.Needs;
 import dev.ferrule.testing.Proc;
 import dev.ferrule.testing.Shell;
 import java.io.IOException;
@@ -153,6 +155,9 @@ class UnixTest {
     @ParameterizedTest
     @CsvSource({"3,3", "3,1000", "3,2", "3,0", "253,253", "253,1"})
     void everyDescriptorThatArrivesIsOwnedOrClosed(int sent, int allowed) throws IOException {
+        assumeFalse(
+                Needs.QEMU && sent == 253 && allowed == 1,
+                "qemu-user takes more descriptors than the buffer holds, and leaks the rest");
         sh(dir, "touch f");
         Fd socket =
                 python(

@@ -57,7 +57,10 @@ class SystemTest {
                                 names.release(),
                                 names.version(),
                                 names.machine()))
-                .isEqualTo(sh(dir, "uname -snrvm"));
+                .isEqualTo(
+                        sh(dir, "uname -snrv")
+                                + " "
+                                + System.getProperty("os.arch").replace("amd64", "x86_64"));
         assertThat(Sys.gethostname()).isEqualTo(sh(dir, "uname -n"));
         assertThat(Sys.sysconf(SysConf.NGROUPS_MAX))
                 .hasValue(Long.parseLong(sh(dir, "getconf NGROUPS_MAX")));

@@ -19,25 +19,20 @@ import java.util.stream.Stream;
 public final class Program {
     private Program() {}
 
-    /**
-     * Returns the command for a main class. {@code ferrule.emulator} holds any words that must come
-     * before it.
-     */
+    /** Returns the command for a main class. */
     public static List<String> java(String mainClass, String... arguments) {
         List<String> command =
-                new ArrayList<>(List.of(System.getProperty("ferrule.emulator", "").split(" ", -1)));
-        command.removeIf(String::isEmpty);
-        command.addAll(
-                List.of(
-                        Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                        "-XX:TieredStopAtLevel=1",
-                        "-XX:+UseSerialGC",
-                        "-XX:-UsePerfData",
-                        "-XX:-PrintWarnings",
-                        "--enable-native-access=ALL-UNNAMED",
-                        "-cp",
-                        System.getProperty("java.class.path"),
-                        mainClass));
+                new ArrayList<>(
+                        List.of(
+                                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                                "-XX:TieredStopAtLevel=1",
+                                "-XX:+UseSerialGC",
+                                "-XX:-UsePerfData",
+                                "-XX:-PrintWarnings",
+                                "--enable-native-access=ALL-UNNAMED",
+                                "-cp",
+                                System.getProperty("java.class.path"),
+                                mainClass));
         command.addAll(List.of(arguments));
         return command;
     }

@@ -1,5 +1,7 @@
 package dev.ferrule.testing;
 
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
+
 import java.lang.management.ManagementFactory;
 import java.nio.file.Path;
 
@@ -35,6 +37,7 @@ public final class Jvm {
 
     /** Runs a class of the tests under strace, which logs to the file {@code trace}. */
     public static String traced(String straceOptions, Class<?> program) {
+        assumeFalse(Needs.QEMU, "strace would see the calls of qemu, and not those of the JVM");
         Needs.strace();
         return "strace -f -qq -e signal=none -o trace " + straceOptions + " " + main(program);
     }

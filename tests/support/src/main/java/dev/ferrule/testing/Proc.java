@@ -64,10 +64,12 @@ public final class Proc {
      */
     public static Optional<String> mapping(long address, String name) {
         boolean inside = false;
-        for (String line : lines("smaps")) {
-            String[] range = line.split("[- ]", 3);
-            boolean first = line.matches("[0-9a-f]+-.*");
+        // qemu-user makes up the process's files, with the right protections and nothing else.
+        for (String line : lines(name.isEmpty() ? "maps" : "task/" + PID + "/smaps")) {
+            // An address is in lower case, and a field's name starts with a capital.
+            boolean first = !Character.isUpperCase(line.charAt(0));
             if (first) {
+                String[] range = line.split("[- ]", 3);
                 inside =
                         Long.compareUnsigned(Long.parseUnsignedLong(range[0], 16), address) <= 0
                                 && Long.compareUnsigned(

@@ -1,9 +1,12 @@
 package dev.ferrule.testing;
 
+import java.io.IOException;
+import java.nio.file.Path;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.junit.platform.engine.TestExecutionResult;
 import org.junit.platform.engine.discovery.DiscoverySelectors;
+import org.junit.platform.engine.discovery.PackageNameFilter;
 import org.junit.platform.engine.support.descriptor.MethodSource;
 import org.junit.platform.launcher.TestExecutionListener;
 import org.junit.platform.launcher.TestIdentifier;
@@ -16,7 +19,8 @@ import org.junit.platform.launcher.core.LauncherFactory;
  * prints each failure, each skip with its reason, and the counts. The status is 1 if a test failed
  * or none passed.
  *
- * <p>An argument is a package, or a class if its last part starts with a capital.
+ * <p>An argument is a package, or a class if its last part starts with a capital. A package after a
+ * minus sign is left out. The property {@code ferrule.skips} may name a file for {@link Skips}.
  */
 public final class Runner implements TestExecutionListener {
     private int passed;
@@ -26,7 +30,7 @@ public final class Runner implements TestExecutionListener {
 
     private Runner() {}
 
-    public static void main(String[] args) {
+    public static void main(String[] args) throws IOException {
         var request =
                 LauncherDiscoveryRequestBuilder.request()
                         .configurationParameter(
@@ -38,12 +42,20 @@ public final class Runner implements TestExecutionListener {
                         .configurationParameter("jqwik.database", "")
                         .configurationParameter("jqwik.reporting.onlyfailures", "true");
         for (String name : args) {
+            if (name.startsWith("-")) {
+                request.filters(PackageNameFilter.excludePackageNames(name.substring(1)));
+                continue;
+            }
             request.selectors(
                     name.matches(".*\\.[A-Z]\\w*")
                             ? DiscoverySelectors.selectClass(name)
                             : DiscoverySelectors.selectPackage(name));
         }
         var runner = new Runner();
+        String list = System.getProperty("ferrule.skips");
+        if (list != null) {
+            request.filters(Skips.read(Path.of(list), runner::skip));
+        }
         LauncherFactory.create().execute(request.build(), runner);
         System.out.printf(
                 "%s on %s, Java %s: %d passed, %d failed, %d skipped%n",
@@ -67,8 +79,13 @@ public final class Runner implements TestExecutionListener {
                 Objects.requireNonNull(plan).getDescendants(test).stream()
                         .filter(TestIdentifier::isTest)
                         .count();
-        skipped += (int) Math.max(1, below);
-        System.out.println("skipped " + name(test) + ": " + reason);
+        skipped += (int) Math.max(0, below - 1);
+        skip(name(test), reason);
+    }
+
+    private void skip(String name, String reason) {
+        skipped++;
+        System.out.println("skipped " + name + ": " + reason);
     }
 
     @Override
