@@ -40,7 +40,7 @@ import dev.ferrule.windows.fs.MoveFlags;
 import dev.ferrule.windows.fs.ShareMode;
 import dev.ferrule.windows.fs.WideFs;
 import dev.ferrule.windows.fs.WinFs;
-import dev.ferrule.windows.io.Completion;
+import dev.ferrule.windows.io.PortPacket;
 import dev.ferrule.windows.io.CompletionPort;
 import dev.ferrule.windows.io.NamedPipes;
 import dev.ferrule.windows.io.PipeMode;
@@ -173,7 +173,7 @@ class WrappersTest extends OnWindows {
                 port.read(1, server, 9, 0);
                 assertThat(port.take(SHORT)).isEmpty();
                 client.write(ascii("hi"));
-                Completion done = port.take(LONG).orElseThrow();
+                PortPacket done = port.take(LONG).orElseThrow();
                 assertThat(List.of(done.key(), done.token(), text(done.data())))
                         .containsExactly(5L, 1L, "hi");
                 port.write(2, server, ascii("A"), 0);

@@ -158,7 +158,7 @@ public final class CompletionPort implements AutoCloseable {
      *
      * @throws ErrnoException.Canceled if the thread is interrupted
      */
-    public Optional<Completion> take(Duration timeout) throws ErrnoException {
+    public Optional<PortPacket> take(Duration timeout) throws ErrnoException {
         return Calls.on(
                 TAKE,
                 port,
@@ -176,12 +176,12 @@ public final class CompletionPort implements AutoCloseable {
                 });
     }
 
-    private synchronized Completion finish(MemorySegment entry) throws ErrnoException {
+    private synchronized PortPacket finish(MemorySegment entry) throws ErrnoException {
         long key = WinOverlappedEntry.lpCompletionKey(entry, 0);
         long count = WinOverlappedEntry.dwNumberOfBytesTransferred(entry, 0);
         Pending done = pending.remove(WinOverlappedEntry.lpOverlapped(entry, 0));
         if (done == null) {
-            return new Completion(key, 0, count, new byte[0]);
+            return new PortPacket(key, 0, count, new byte[0]);
         }
         done.file.close();
         int status = (int) WinOverlapped.Internal(done.state, 0);
@@ -190,7 +190,7 @@ public final class CompletionPort implements AutoCloseable {
                         && status < 0
                         && (Codes.toWin32(status) == ERROR_HANDLE_EOF
                                 || Codes.toWin32(status) == ERROR_BROKEN_PIPE);
-        return new Completion(
+        return new PortPacket(
                 key,
                 done.token,
                 status >= 0 || ended ? count : Codes.ntstatus(status),

@@ -4,13 +4,13 @@ import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.internal.Errors;
 
 /** A packet from a {@link CompletionPort}. */
-public final class Completion {
+public final class PortPacket {
     private final long key;
     private final long token;
     private final long result;
     private final byte[] data;
 
-    Completion(long key, long token, long result, byte[] data) {
+    PortPacket(long key, long token, long result, byte[] data) {
         this.key = key;
         this.token = token;
         this.result = result;
