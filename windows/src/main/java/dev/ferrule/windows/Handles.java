@@ -33,8 +33,12 @@ public final class Handles {
     /**
      * Returns a copy of a descriptor's handle that the caller owns, as {@code DuplicateHandle}
      * does.
+     *
+     * @throws ErrnoException.Unsupported for a socket
      */
     public static long duplicate(Fd fd) throws ErrnoException {
-        return Calls.on("DuplicateHandle", fd, KernelObjects::duplicate);
+        return Calls.run(
+                "DuplicateHandle",
+                scratch -> KernelObjects.duplicate(scratch, scratch.pin("DuplicateHandle", fd)));
     }
 }

@@ -82,6 +82,13 @@ public final class ErrorCodes {
     public static final int ERROR_IO_PENDING = 997;
     public static final int ERROR_NETNAME_DELETED = 64;
     public static final int ERROR_ABANDONED_WAIT_0 = 735;
+    public static final int ERROR_PIPE_LISTENING = 536;
+    public static final int ERROR_CONNECTION_ABORTED = 1236;
+    public static final int ERROR_CONNECTION_REFUSED = 1225;
+    public static final int ERROR_PORT_UNREACHABLE = 1234;
+    public static final int ERROR_BAD_PIPE = 230;
+    public static final int ERROR_NETWORK_UNREACHABLE = 1231;
+    public static final int ERROR_HOST_UNREACHABLE = 1232;
     public static final int WSAEINTR = 10004;
     public static final int WSAEBADF = 10009;
     public static final int WSAEACCES = 10013;
@@ -128,6 +135,7 @@ public final class ErrorCodes {
     public static final int STATUS_OBJECT_NAME_NOT_FOUND = -1073741772;
     public static final int STATUS_IO_REPARSE_TAG_NOT_HANDLED = -1073741191;
     public static final int STATUS_ACCESS_DENIED = -1073741790;
+    public static final int STATUS_BUFFER_OVERFLOW = -2147483643;
 
     private ErrorCodes() {}
 }

@@ -110,6 +110,7 @@ public final class FileConstants {
     public static final int PIPE_NOWAIT = 1;
     public static final int PIPE_REJECT_REMOTE_CLIENTS = 8;
     public static final int PIPE_UNLIMITED_INSTANCES = 255;
+    public static final int HANDLE_FLAG_INHERIT = 1;
     public static final int SecurityIdentification = 1;
 
     private FileConstants() {}

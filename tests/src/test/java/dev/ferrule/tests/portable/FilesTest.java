@@ -26,6 +26,7 @@ import dev.ferrule.posix.io.Fd;
 import dev.ferrule.posix.io.Io;
 import dev.ferrule.posix.io.LockType;
 import dev.ferrule.posix.io.OpenFlags;
+import dev.ferrule.posix.io.PipeEnds;
 import dev.ferrule.posix.io.Whence;
 import dev.ferrule.posix.mem.MapFlags;
 import dev.ferrule.posix.mem.Mapping;
@@ -309,6 +310,43 @@ class FilesTest {
             assertFails(
                     Errno.EACCES,
                     () -> Mem.mmap(file, 0, 1, Protection.READ_WRITE, MapFlags.SHARED));
+        }
+    }
+
+    @Test
+    void dup2RedirectsADescriptorAndClosesWhatItWas() throws IOException {
+        try (PipeEnds pipe = Io.pipe();
+                Fd file = Fs.open(dir.resolve("a"), WRONLY.or(CREAT))) {
+            Io.dup2(file, pipe.write());
+            Io.dup2(file, file);
+            Io.writeFully(pipe.write(), ascii("one"));
+            Io.writeFully(file, ascii("two"));
+            assertThat(Io.readAll(pipe.read())).isEmpty();
+        }
+        assertThat(dir.resolve("a")).hasContent("onetwo");
+    }
+
+    @Test
+    void locksAndUnlocksPages() throws IOException {
+        try (Mapping pages =
+                Mem.mmap(2L * Mem.getpagesize(), Protection.READ_WRITE, MapFlags.PRIVATE)) {
+            pages.segment().fill((byte) 7);
+            pages.lock();
+            pages.unlock();
+            pages.unlock();
+            assertThat(pages.segment().toArray(JAVA_BYTE)).containsOnly(7);
+        }
+    }
+
+    @Test
+    void pagesWithoutAccessCostNothingUntilTheyGetSome() throws IOException {
+        int page = Mem.getpagesize();
+        try (Mapping space = Mem.mmap(4L << 30, Protection.NONE, MapFlags.PRIVATE)) {
+            space.protect(page, page, Protection.READ_WRITE);
+            space.segment(page, page).fill((byte) 7);
+            space.protect(Protection.NONE);
+            space.protect(0, 2L * page, Protection.READ);
+            assertThat(space.segment(page - 1, 2).toArray(JAVA_BYTE)).containsExactly(0, 7);
         }
     }
 }

@@ -139,4 +139,15 @@ class ProcessesTest {
             assertThat(child.waitFor().shellCode()).isEqualTo(137);
         }
     }
+
+    @Test
+    void relativePathsFollowTheWorkingDirectory(@TempDir Path dir) throws IOException {
+        Path sub = Files.createDirectory(dir.resolve("sub"));
+        try (Child child = Program.spawn("wander").directory(dir).pipeStdout().start()) {
+            assertThat(Path.of(child.capture().stdoutText()).toRealPath())
+                    .isEqualTo(sub.toRealPath());
+        }
+        assertThat(sub.resolve("made")).isDirectory();
+        assertThat(dir.resolve("back")).isDirectory();
+    }
 }

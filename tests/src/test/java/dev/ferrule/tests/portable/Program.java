@@ -1,6 +1,8 @@
 package dev.ferrule.tests.portable;
 
+import static dev.ferrule.posix.io.OpenFlags.RDONLY;
 import static dev.ferrule.posix.io.OpenFlags.RDWR;
+import static dev.ferrule.testing.Bytes.text;
 
 import dev.ferrule.posix.fs.Fs;
 import dev.ferrule.posix.io.Fd;
@@ -64,6 +66,15 @@ public final class Program {
                 System.err.print("aside");
                 System.out.flush();
                 System.exit(7);
+            }
+            case "wander" -> {
+                try (Fd start = Fs.open(".", RDONLY)) {
+                    Fs.chdir("sub");
+                    Fs.mkdir("made", 0755);
+                    System.out.print(Fs.getcwd());
+                    Fs.fchdir(start);
+                    Fs.mkdir("back", 0755);
+                }
             }
             case "lock" -> {
                 try (Fd file = Fs.open(args[1], RDWR)) {

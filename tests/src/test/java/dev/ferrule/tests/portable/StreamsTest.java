@@ -5,6 +5,8 @@ import static dev.ferrule.testing.Bytes.random;
 import static dev.ferrule.testing.Bytes.text;
 import static dev.ferrule.testing.Failures.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.junit.jupiter.api.Assumptions.abort;
 
 import dev.ferrule.posix.Errno;
@@ -34,10 +36,14 @@ import dev.ferrule.testing.Background;
 import java.io.IOException;
 import java.net.DatagramPacket;
 import java.net.DatagramSocket;
+import java.net.ServerSocket;
 import java.net.Socket;
+import java.net.SocketException;
+import java.net.SocketTimeoutException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import org.junit.jupiter.api.Test;
 
 class StreamsTest {
@@ -210,6 +216,115 @@ class StreamsTest {
             Net.setsockopt(socket, SockOpt.RCVTIMEO, Duration.ofMillis(100));
             assertThat(Net.getsockopt(socket, SockOpt.TYPE)).isEqualTo(SocketType.DGRAM);
             assertFails(Errno.EAGAIN, () -> Net.recv(socket, new byte[1], MsgFlags.NONE));
+        }
+    }
+
+    /** Returns what a peer reads from a socket that wrote and was closed with a time to linger. */
+    private static String afterLingering(Duration time) throws IOException {
+        try (Fd listener = bound(SocketType.STREAM)) {
+            Net.listen(listener, 1);
+            try (var client = new Socket(LOOPBACK.ip().toJdk(), name(listener).port())) {
+                try (Fd server = Net.accept(listener)) {
+                    assertThat(Net.getsockopt(server, SockOpt.LINGER)).isEmpty();
+                    Net.setsockopt(server, SockOpt.LINGER, Optional.of(time));
+                    assertThat(Net.getsockopt(server, SockOpt.LINGER)).contains(time);
+                    Io.writeFully(server, ascii("last"));
+                }
+                return text(client.getInputStream().readAllBytes());
+            }
+        }
+    }
+
+    @Test
+    void lingeringForSomeTimeDelivers() throws IOException {
+        assertThat(afterLingering(Duration.ofSeconds(30))).isEqualTo("last");
+    }
+
+    @Test
+    void lingeringForNoTimeResets() throws IOException {
+        try (var listener = new ServerSocket(0, 1, LOOPBACK.ip().toJdk());
+                var client = new Socket(listener.getInetAddress(), listener.getLocalPort())) {
+            try (Socket server = listener.accept()) {
+                server.setSoLinger(true, 0);
+            }
+            if (catchThrowable(client.getInputStream()::read) == null) {
+                abort("needs a close that can reset, and here the JDK's doesn't either");
+            }
+        }
+        assertThatThrownBy(() -> afterLingering(Duration.ZERO)).isInstanceOf(SocketException.class);
+    }
+
+    /** Returns a socket that keeps its port from others, but takes datagrams from itself alone. */
+    private static Fd deaf() throws IOException {
+        Fd socket = bound(SocketType.DGRAM);
+        Net.connect(socket, name(socket));
+        return socket;
+    }
+
+    @Test
+    void anUnconnectedSocketNeverHearsThatADatagramFoundNobody() throws IOException {
+        try (Fd socket = bound(SocketType.DGRAM);
+                Fd deaf = deaf()) {
+            Net.sendto(socket, new byte[1], MsgFlags.NONE, name(deaf));
+            var set = new PollSet();
+            set.add(socket, PollEvents.IN);
+            assertThat(Poll.poll(set, SHORT)).isZero();
+        }
+    }
+
+    @Test
+    void aConnectedSocketHearsThatADatagramFoundNobody() throws IOException {
+        try (Fd socket = bound(SocketType.DGRAM);
+                Fd deaf = deaf();
+                var witness = new DatagramSocket(0, LOOPBACK.ip().toJdk())) {
+            var packet = new DatagramPacket(new byte[1], 1);
+            witness.connect(LOOPBACK.ip().toJdk(), name(deaf).port());
+            witness.setSoTimeout(1000);
+            witness.send(packet);
+            if (catchThrowable(() -> witness.receive(packet)) instanceof SocketTimeoutException) {
+                abort("needs reports of unreachable ports, and here the JDK gets none either");
+            }
+            Net.connect(socket, name(deaf));
+            Io.write(socket, new byte[1]);
+            assertFails(
+                    Errno.ECONNREFUSED, () -> Net.recv(socket, new byte[1], MsgFlags.NONE, LONG));
+        }
+    }
+
+    @Test
+    void aPeerThatOnlyStopsSendingHasNotHungUp() throws IOException {
+        try (Fd listener = bound(SocketType.STREAM)) {
+            Net.listen(listener, 1);
+            try (var client = new Socket(LOOPBACK.ip().toJdk(), name(listener).port());
+                    Fd server = Net.accept(listener)) {
+                client.shutdownOutput();
+                assertThat(Io.read(server, new byte[1])).isZero();
+                var set = new PollSet();
+                set.add(server, PollEvents.NONE);
+                assertThat(Poll.poll(set, SHORT)).isZero();
+                Net.setsockopt(server, SockOpt.SNDTIMEO, SHORT);
+                assertFails(
+                        Errno.EAGAIN,
+                        () -> {
+                            while (true) {
+                                Io.write(server, new byte[1 << 20]);
+                            }
+                        });
+            }
+        }
+    }
+
+    @Test
+    void anAcceptedSocketHasItsListenersTimeouts() throws IOException {
+        Duration time = Duration.ofSeconds(60);
+        try (Fd listener = bound(SocketType.STREAM);
+                Fd client = Net.socket(AddressFamily.INET, SocketType.STREAM)) {
+            Net.setsockopt(listener, SockOpt.RCVTIMEO, time);
+            Net.listen(listener, 1);
+            Net.connect(client, name(listener));
+            try (Fd server = Net.accept(listener)) {
+                assertThat(Net.getsockopt(server, SockOpt.RCVTIMEO)).isEqualTo(time);
+            }
         }
     }
 }

@@ -502,6 +502,48 @@ public final class Win32 {
         static final MethodHandle HANDLE = Dlls.link("kernel32", "DisconnectNamedPipe", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG), true);
     }
 
+    /** {@code WINBOOL GetNamedPipeInfo(HANDLE hNamedPipe, LPDWORD lpFlags, LPDWORD lpOutBufferSize, LPDWORD lpInBufferSize, LPDWORD lpMaxInstances)}. */
+    public static long GetNamedPipeInfo(Scratch scratch, long hNamedPipe, MemorySegment lpFlags, MemorySegment lpOutBufferSize, MemorySegment lpInBufferSize, MemorySegment lpMaxInstances) {
+        try {
+            int result = (int) LinkedGetNamedPipeInfo.HANDLE.invokeExact(scratch.callState(), hNamedPipe, lpFlags, lpOutBufferSize, lpInBufferSize, lpMaxInstances);
+            return result == 0 ? Codes.win32(scratch.errno()) : Integer.toUnsignedLong(result);
+        } catch (Throwable thrown) {
+            throw Dlls.rethrow(thrown);
+        }
+    }
+
+    private static final class LinkedGetNamedPipeInfo {
+        static final MethodHandle HANDLE = Dlls.link("kernel32", "GetNamedPipeInfo", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS), true);
+    }
+
+    /** {@code WINBOOL WaitNamedPipeW(LPCWSTR lpNamedPipeName, DWORD nTimeOut)}. */
+    public static long WaitNamedPipeW(Scratch scratch, MemorySegment lpNamedPipeName, int nTimeOut) {
+        try {
+            int result = (int) LinkedWaitNamedPipeW.HANDLE.invokeExact(scratch.callState(), lpNamedPipeName, nTimeOut);
+            return result == 0 ? Codes.win32(scratch.errno()) : Integer.toUnsignedLong(result);
+        } catch (Throwable thrown) {
+            throw Dlls.rethrow(thrown);
+        }
+    }
+
+    private static final class LinkedWaitNamedPipeW {
+        static final MethodHandle HANDLE = Dlls.link("kernel32", "WaitNamedPipeW", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT), true);
+    }
+
+    /** {@code WINBOOL SetHandleInformation(HANDLE hObject, DWORD dwMask, DWORD dwFlags)}. */
+    public static long SetHandleInformation(Scratch scratch, long hObject, int dwMask, int dwFlags) {
+        try {
+            int result = (int) LinkedSetHandleInformation.HANDLE.invokeExact(scratch.callState(), hObject, dwMask, dwFlags);
+            return result == 0 ? Codes.win32(scratch.errno()) : Integer.toUnsignedLong(result);
+        } catch (Throwable thrown) {
+            throw Dlls.rethrow(thrown);
+        }
+    }
+
+    private static final class LinkedSetHandleInformation {
+        static final MethodHandle HANDLE = Dlls.link("kernel32", "SetHandleInformation", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT), true);
+    }
+
     /** {@code NTSTATUS NtCreateFile(PHANDLE FileHandle, ACCESS_MASK DesiredAccess, POBJECT_ATTRIBUTES ObjectAttributes, PIO_STATUS_BLOCK IoStatusBlock, PLARGE_INTEGER AllocationSize, ULONG FileAttributes, ULONG ShareAccess, ULONG CreateDisposition, ULONG CreateOptions, PVOID EaBuffer, ULONG EaLength)}. */
     public static long NtCreateFile(Scratch scratch, MemorySegment FileHandle, int DesiredAccess, MemorySegment ObjectAttributes, MemorySegment IoStatusBlock, MemorySegment AllocationSize, int FileAttributes, int ShareAccess, int CreateDisposition, int CreateOptions, MemorySegment EaBuffer, int EaLength) {
         try {
@@ -824,6 +866,62 @@ public final class Win32 {
         static final MethodHandle HANDLE = Dlls.link("ws2_32", "WSAPoll", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT), true);
     }
 
+    /** {@code int WSAIoctl(SOCKET s, DWORD dwIoControlCode, LPVOID lpvInBuffer, DWORD cbInBuffer, LPVOID lpvOutBuffer, DWORD cbOutBuffer, LPDWORD lpcbBytesReturned, LPWSAOVERLAPPED lpOverlapped, LPWSAOVERLAPPED_COMPLETION_ROUTINE lpCompletionRoutine)}. */
+    public static long WSAIoctl(Scratch scratch, long s, int dwIoControlCode, MemorySegment lpvInBuffer, int cbInBuffer, MemorySegment lpvOutBuffer, int cbOutBuffer, MemorySegment lpcbBytesReturned, MemorySegment lpOverlapped, MemorySegment lpCompletionRoutine) {
+        try {
+            int result = (int) LinkedWSAIoctl.HANDLE.invokeExact(scratch.callState(), s, dwIoControlCode, lpvInBuffer, cbInBuffer, lpvOutBuffer, cbOutBuffer, lpcbBytesReturned, lpOverlapped, lpCompletionRoutine);
+            return result == -1 ? Codes.win32(scratch.errno()) : Integer.toUnsignedLong(result);
+        } catch (Throwable thrown) {
+            throw Dlls.rethrow(thrown);
+        }
+    }
+
+    private static final class LinkedWSAIoctl {
+        static final MethodHandle HANDLE = Dlls.link("ws2_32", "WSAIoctl", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS), true);
+    }
+
+    /** {@code int WSARecv(SOCKET s, LPWSABUF lpBuffers, DWORD dwBufferCount, LPDWORD lpNumberOfBytesRecvd, LPDWORD lpFlags, LPWSAOVERLAPPED lpOverlapped, LPWSAOVERLAPPED_COMPLETION_ROUTINE lpCompletionRoutine)}. */
+    public static long WSARecv(Scratch scratch, long s, MemorySegment lpBuffers, int dwBufferCount, MemorySegment lpNumberOfBytesRecvd, MemorySegment lpFlags, MemorySegment lpOverlapped, MemorySegment lpCompletionRoutine) {
+        try {
+            int result = (int) LinkedWSARecv.HANDLE.invokeExact(scratch.callState(), s, lpBuffers, dwBufferCount, lpNumberOfBytesRecvd, lpFlags, lpOverlapped, lpCompletionRoutine);
+            return result == -1 ? Codes.win32(scratch.errno()) : Integer.toUnsignedLong(result);
+        } catch (Throwable thrown) {
+            throw Dlls.rethrow(thrown);
+        }
+    }
+
+    private static final class LinkedWSARecv {
+        static final MethodHandle HANDLE = Dlls.link("ws2_32", "WSARecv", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS), true);
+    }
+
+    /** {@code int WSASend(SOCKET s, LPWSABUF lpBuffers, DWORD dwBufferCount, LPDWORD lpNumberOfBytesSent, DWORD dwFlags, LPWSAOVERLAPPED lpOverlapped, LPWSAOVERLAPPED_COMPLETION_ROUTINE lpCompletionRoutine)}. */
+    public static long WSASend(Scratch scratch, long s, MemorySegment lpBuffers, int dwBufferCount, MemorySegment lpNumberOfBytesSent, int dwFlags, MemorySegment lpOverlapped, MemorySegment lpCompletionRoutine) {
+        try {
+            int result = (int) LinkedWSASend.HANDLE.invokeExact(scratch.callState(), s, lpBuffers, dwBufferCount, lpNumberOfBytesSent, dwFlags, lpOverlapped, lpCompletionRoutine);
+            return result == -1 ? Codes.win32(scratch.errno()) : Integer.toUnsignedLong(result);
+        } catch (Throwable thrown) {
+            throw Dlls.rethrow(thrown);
+        }
+    }
+
+    private static final class LinkedWSASend {
+        static final MethodHandle HANDLE = Dlls.link("ws2_32", "WSASend", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS), true);
+    }
+
+    /** {@code WINBOOL AcceptEx(SOCKET sListenSocket, SOCKET sAcceptSocket, PVOID lpOutputBuffer, DWORD dwReceiveDataLength, DWORD dwLocalAddressLength, DWORD dwRemoteAddressLength, LPDWORD lpdwBytesReceived, LPOVERLAPPED lpOverlapped)}. */
+    public static long AcceptEx(Scratch scratch, long sListenSocket, long sAcceptSocket, MemorySegment lpOutputBuffer, int dwReceiveDataLength, int dwLocalAddressLength, int dwRemoteAddressLength, MemorySegment lpdwBytesReceived, MemorySegment lpOverlapped) {
+        try {
+            int result = (int) LinkedAcceptEx.HANDLE.invokeExact(scratch.callState(), sListenSocket, sAcceptSocket, lpOutputBuffer, dwReceiveDataLength, dwLocalAddressLength, dwRemoteAddressLength, lpdwBytesReceived, lpOverlapped);
+            return result == 0 ? Codes.win32(scratch.errno()) : Integer.toUnsignedLong(result);
+        } catch (Throwable thrown) {
+            throw Dlls.rethrow(thrown);
+        }
+    }
+
+    private static final class LinkedAcceptEx {
+        static final MethodHandle HANDLE = Dlls.link("mswsock", "AcceptEx", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS), true);
+    }
+
     /** {@code LPVOID VirtualAlloc(LPVOID lpAddress, SIZE_T dwSize, DWORD flAllocationType, DWORD flProtect)}. */
     public static long VirtualAlloc(Scratch scratch, MemorySegment lpAddress, long dwSize, int flAllocationType, int flProtect) {
         try {
@@ -990,6 +1088,34 @@ public final class Win32 {
 
     private static final class LinkedGetComputerNameExW {
         static final MethodHandle HANDLE = Dlls.link("kernel32", "GetComputerNameExW", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS), true);
+    }
+
+    /** {@code SIZE_T VirtualQuery(LPCVOID lpAddress, PMEMORY_BASIC_INFORMATION lpBuffer, SIZE_T dwLength)}. */
+    public static long VirtualQuery(Scratch scratch, MemorySegment lpAddress, MemorySegment lpBuffer, long dwLength) {
+        try {
+            long result = (long) LinkedVirtualQuery.HANDLE.invokeExact(scratch.callState(), lpAddress, lpBuffer, dwLength);
+            return result == 0 ? Codes.win32(scratch.errno()) : result;
+        } catch (Throwable thrown) {
+            throw Dlls.rethrow(thrown);
+        }
+    }
+
+    private static final class LinkedVirtualQuery {
+        static final MethodHandle HANDLE = Dlls.link("kernel32", "VirtualQuery", FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG), true);
+    }
+
+    /** {@code WINBOOL FlushInstructionCache(HANDLE hProcess, LPCVOID lpBaseAddress, SIZE_T dwSize)}. */
+    public static long FlushInstructionCache(Scratch scratch, long hProcess, MemorySegment lpBaseAddress, long dwSize) {
+        try {
+            int result = (int) LinkedFlushInstructionCache.HANDLE.invokeExact(scratch.callState(), hProcess, lpBaseAddress, dwSize);
+            return result == 0 ? Codes.win32(scratch.errno()) : Integer.toUnsignedLong(result);
+        } catch (Throwable thrown) {
+            throw Dlls.rethrow(thrown);
+        }
+    }
+
+    private static final class LinkedFlushInstructionCache {
+        static final MethodHandle HANDLE = Dlls.link("kernel32", "FlushInstructionCache", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS, ValueLayout.JAVA_LONG), true);
     }
 
     /** {@code WINBOOL CreateProcessW(LPCWSTR lpApplicationName, LPWSTR lpCommandLine, LPSECURITY_ATTRIBUTES lpProcessAttributes, LPSECURITY_ATTRIBUTES lpThreadAttributes, WINBOOL bInheritHandles, DWORD dwCreationFlags, LPVOID lpEnvironment, LPCWSTR lpCurrentDirectory, LPSTARTUPINFOW lpStartupInfo, LPPROCESS_INFORMATION lpProcessInformation)}. */
@@ -1272,6 +1398,34 @@ public final class Win32 {
         static final MethodHandle HANDLE = Dlls.link("kernel32", "QueryInformationJobObject", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.ADDRESS), true);
     }
 
+    /** {@code DWORD GetProcessId(HANDLE Process)}. */
+    public static long GetProcessId(Scratch scratch, long Process) {
+        try {
+            int result = (int) LinkedGetProcessId.HANDLE.invokeExact(scratch.callState(), Process);
+            return result == 0 ? Codes.win32(scratch.errno()) : Integer.toUnsignedLong(result);
+        } catch (Throwable thrown) {
+            throw Dlls.rethrow(thrown);
+        }
+    }
+
+    private static final class LinkedGetProcessId {
+        static final MethodHandle HANDLE = Dlls.link("kernel32", "GetProcessId", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG), true);
+    }
+
+    /** {@code WINBOOL QueryFullProcessImageNameW(HANDLE hProcess, DWORD dwFlags, LPWSTR lpExeName, PDWORD lpdwSize)}. */
+    public static long QueryFullProcessImageNameW(Scratch scratch, long hProcess, int dwFlags, MemorySegment lpExeName, MemorySegment lpdwSize) {
+        try {
+            int result = (int) LinkedQueryFullProcessImageNameW.HANDLE.invokeExact(scratch.callState(), hProcess, dwFlags, lpExeName, lpdwSize);
+            return result == 0 ? Codes.win32(scratch.errno()) : Integer.toUnsignedLong(result);
+        } catch (Throwable thrown) {
+            throw Dlls.rethrow(thrown);
+        }
+    }
+
+    private static final class LinkedQueryFullProcessImageNameW {
+        static final MethodHandle HANDLE = Dlls.link("kernel32", "QueryFullProcessImageNameW", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS), true);
+    }
+
     /** {@code DWORD WaitForSingleObject(HANDLE hHandle, DWORD dwMilliseconds)}. */
     public static long WaitForSingleObject(Scratch scratch, long hHandle, int dwMilliseconds) {
         try {
@@ -1508,6 +1662,62 @@ public final class Win32 {
 
     private static final class LinkedGetNumberOfConsoleInputEvents {
         static final MethodHandle HANDLE = Dlls.link("kernel32", "GetNumberOfConsoleInputEvents", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS), true);
+    }
+
+    /** {@code WINBOOL ReadConsoleW(HANDLE hConsoleInput, LPVOID lpBuffer, DWORD nNumberOfCharsToRead, LPDWORD lpNumberOfCharsRead, LPVOID lpReserved)}. */
+    public static long ReadConsoleW(Scratch scratch, long hConsoleInput, MemorySegment lpBuffer, int nNumberOfCharsToRead, MemorySegment lpNumberOfCharsRead, MemorySegment lpReserved) {
+        try {
+            int result = (int) LinkedReadConsoleW.HANDLE.invokeExact(scratch.callState(), hConsoleInput, lpBuffer, nNumberOfCharsToRead, lpNumberOfCharsRead, lpReserved);
+            return result == 0 ? Codes.win32(scratch.errno()) : Integer.toUnsignedLong(result);
+        } catch (Throwable thrown) {
+            throw Dlls.rethrow(thrown);
+        }
+    }
+
+    private static final class LinkedReadConsoleW {
+        static final MethodHandle HANDLE = Dlls.link("kernel32", "ReadConsoleW", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS), true);
+    }
+
+    /** {@code WINBOOL ReadConsoleInputW(HANDLE hConsoleInput, PINPUT_RECORD lpBuffer, DWORD nLength, LPDWORD lpNumberOfEventsRead)}. */
+    public static long ReadConsoleInputW(Scratch scratch, long hConsoleInput, MemorySegment lpBuffer, int nLength, MemorySegment lpNumberOfEventsRead) {
+        try {
+            int result = (int) LinkedReadConsoleInputW.HANDLE.invokeExact(scratch.callState(), hConsoleInput, lpBuffer, nLength, lpNumberOfEventsRead);
+            return result == 0 ? Codes.win32(scratch.errno()) : Integer.toUnsignedLong(result);
+        } catch (Throwable thrown) {
+            throw Dlls.rethrow(thrown);
+        }
+    }
+
+    private static final class LinkedReadConsoleInputW {
+        static final MethodHandle HANDLE = Dlls.link("kernel32", "ReadConsoleInputW", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.ADDRESS), true);
+    }
+
+    /** {@code WINBOOL PeekConsoleInputW(HANDLE hConsoleInput, PINPUT_RECORD lpBuffer, DWORD nLength, LPDWORD lpNumberOfEventsRead)}. */
+    public static long PeekConsoleInputW(Scratch scratch, long hConsoleInput, MemorySegment lpBuffer, int nLength, MemorySegment lpNumberOfEventsRead) {
+        try {
+            int result = (int) LinkedPeekConsoleInputW.HANDLE.invokeExact(scratch.callState(), hConsoleInput, lpBuffer, nLength, lpNumberOfEventsRead);
+            return result == 0 ? Codes.win32(scratch.errno()) : Integer.toUnsignedLong(result);
+        } catch (Throwable thrown) {
+            throw Dlls.rethrow(thrown);
+        }
+    }
+
+    private static final class LinkedPeekConsoleInputW {
+        static final MethodHandle HANDLE = Dlls.link("kernel32", "PeekConsoleInputW", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.ADDRESS), true);
+    }
+
+    /** {@code WINBOOL FlushConsoleInputBuffer(HANDLE hConsoleInput)}. */
+    public static long FlushConsoleInputBuffer(Scratch scratch, long hConsoleInput) {
+        try {
+            int result = (int) LinkedFlushConsoleInputBuffer.HANDLE.invokeExact(scratch.callState(), hConsoleInput);
+            return result == 0 ? Codes.win32(scratch.errno()) : Integer.toUnsignedLong(result);
+        } catch (Throwable thrown) {
+            throw Dlls.rethrow(thrown);
+        }
+    }
+
+    private static final class LinkedFlushConsoleInputBuffer {
+        static final MethodHandle HANDLE = Dlls.link("kernel32", "FlushConsoleInputBuffer", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG), true);
     }
 
     /** {@code void GetSystemTimePreciseAsFileTime(LPFILETIME lpSystemTimeAsFileTime)}. */

@@ -1,8 +1,6 @@
 package dev.ferrule.windows.internal;
 
-import static dev.ferrule.generated.Errnos.EAGAIN;
 import static dev.ferrule.generated.Errnos.EBADF;
-import static dev.ferrule.generated.Errnos.EOPNOTSUPP;
 import static dev.ferrule.generated.Errnos.EPIPE;
 import static dev.ferrule.generated.FsConstants.S_IFCHR;
 import static dev.ferrule.generated.IoConstants.O_ACCMODE;
@@ -33,13 +31,14 @@ import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
 import dev.ferrule.generated.windows.WinOverlapped;
 import dev.ferrule.posix.internal.Errors;
+import dev.ferrule.posix.internal.Pointers;
 import dev.ferrule.posix.internal.Scratch;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 
 /**
  * A handle that {@code ReadFile} and {@code WriteFile} work on. By itself it is a device, such as
- * the console.
+ * {@code NUL}.
  */
 class DataFile extends KernelObject {
     /** In place of an offset: where the file's position is. */
@@ -80,7 +79,10 @@ class DataFile extends KernelObject {
                                             FileInfo.kind(scratch, handle).isDirectory() ? 1 : 0)
                                             == 1);
                     case FILE_TYPE_PIPE -> new PipeFile(handle, overlapped);
-                    case FILE_TYPE_CHAR -> new DataFile(handle, overlapped);
+                    case FILE_TYPE_CHAR ->
+                            ConsoleFile.isInput(scratch, handle)
+                                    ? new ConsoleFile(handle)
+                                    : new DataFile(handle, overlapped);
                     default -> new KernelObject(handle);
                 };
         long access =
@@ -104,9 +106,7 @@ class DataFile extends KernelObject {
 
     @Override
     long read(Scratch scratch, MemorySegment buffer, int count, boolean wait) {
-        return !wait && ready(scratch, POLLIN) == 0
-                ? -EAGAIN
-                : readAt(scratch, buffer, count, HERE);
+        return readAt(scratch, buffer, count, HERE);
     }
 
     @Override
@@ -114,32 +114,67 @@ class DataFile extends KernelObject {
         return writeAt(scratch, buffer, count, HERE);
     }
 
+    /** Reads as POSIX does, which gives 0 at the end. */
     final long readAt(Scratch scratch, MemorySegment buffer, int count, long offset) {
+        long result = readFile(scratch, buffer, count, offset);
+        return isEnd(result) ? 0 : result;
+    }
+
+    /** Reads as Windows does, to which the end is an error. */
+    final long readFile(Scratch scratch, MemorySegment buffer, int count, long offset) {
         refuse(!allows(O_RDONLY), EBADF);
+        if (count == 0) {
+            return 0;
+        }
+        if (needsCopy(buffer)) {
+            Pointers.requireAccessible(buffer);
+            try (Arena arena = Arena.ofConfined()) {
+                MemorySegment copy = standIn(arena, count);
+                long result = readFile(scratch, copy, count, offset);
+                MemorySegment.copy(copy, 0, buffer, 0, Math.max(0, result));
+                return result;
+            }
+        }
         long result =
-                count == 0
-                        ? 0
-                        : complete(
-                                scratch,
-                                offset,
-                                buffer,
-                                (at, done) ->
-                                        Win32.ReadFile(scratch, handle, buffer, count, done, at));
-        return Codes.is(result, ERROR_MORE_DATA)
-                ? count
-                : Codes.is(result, ERROR_HANDLE_EOF) || isHangUp(result) ? 0 : result;
+                complete(
+                        scratch,
+                        offset,
+                        (at, done) -> Win32.ReadFile(scratch, handle, buffer, count, done, at));
+        return Codes.is(result, ERROR_MORE_DATA) ? count : result;
     }
 
     final long writeAt(Scratch scratch, MemorySegment buffer, int count, long offset) {
         refuse(!allows(O_WRONLY), EBADF);
-        // The reader of a pipe would take an empty write for the end.
-        return count == 0
-                ? 0
-                : complete(
-                        scratch,
-                        offset,
-                        buffer,
-                        (at, done) -> Win32.WriteFile(scratch, handle, buffer, count, done, at));
+        // The reader of a pipe might take an empty write for the end.
+        if (count == 0) {
+            return 0;
+        }
+        if (needsCopy(buffer)) {
+            try (Arena arena = Arena.ofConfined()) {
+                MemorySegment copy = standIn(arena, count).copyFrom(buffer.asSlice(0, count));
+                return writeAt(scratch, copy, count, offset);
+            }
+        }
+        return complete(
+                scratch,
+                offset,
+                (at, done) -> Win32.WriteFile(scratch, handle, buffer, count, done, at));
+    }
+
+    /** Another thread could close an arena between the start of a call and the wait for its end. */
+    private boolean needsCopy(MemorySegment buffer) {
+        return overlapped
+                && !buffer.scope().equals(Arena.global().scope())
+                && !buffer.scope().equals(NULL.scope());
+    }
+
+    /** Returns memory that needs no copy in its turn, aligned for an unbuffered file. */
+    private static MemorySegment standIn(Arena arena, int size) {
+        return Pointers.segment(arena.allocate(size, Machine.PAGE_SIZE).address(), size);
+    }
+
+    static boolean isEnd(long result) {
+        return Codes.is(result, ERROR_HANDLE_EOF) || isHangUp(result);
     }
 
     static boolean isHangUp(long result) {
@@ -152,11 +187,8 @@ class DataFile extends KernelObject {
         return overlapped;
     }
 
-    /**
-     * Makes a call and waits for its end, with {@code buffer} kept alive. Returns its count of
-     * bytes.
-     */
-    final long complete(Scratch scratch, long offset, MemorySegment buffer, Operation operation) {
+    /** Makes a call and waits for its end. Returns its count of bytes. */
+    final long complete(Scratch scratch, long offset, Operation operation) {
         MemorySegment count = scratch.cell(0);
         MemorySegment state =
                 offset == HERE && !overlapped
@@ -164,23 +196,13 @@ class DataFile extends KernelObject {
                         : at(scratch.allocate(WinOverlapped.SIZE), offset == HERE ? 0 : offset);
         long result =
                 overlapped
-                        ? await(scratch, state, count, buffer, operation)
+                        ? await(scratch, state, count, operation)
                         : operation.start(state, count);
         return result < 0 ? result : count.get(JAVA_LONG, 0);
     }
 
     private long await(
-            Scratch scratch,
-            MemorySegment state,
-            MemorySegment count,
-            MemorySegment buffer,
-            Operation operation) {
-        // Another thread could close such memory between the start and the wait.
-        refuse(
-                buffer.isNative()
-                        && !buffer.scope().equals(Arena.global().scope())
-                        && !buffer.scope().equals(NULL.scope()),
-                EOPNOTSUPP);
+            Scratch scratch, MemorySegment state, MemorySegment count, Operation operation) {
         try (var event = new KernelObject(check(Win32.CreateEventW(scratch, NULL, 1, 0, NULL)))) {
             // The low bit keeps the completion from any port that the handle belongs to.
             WinOverlapped.hEvent(state, 0, event.handle | 1);
@@ -193,12 +215,7 @@ class DataFile extends KernelObject {
 
     @Override
     int ready(Scratch scratch, int wanted) {
-        MemorySegment events = scratch.cell(0);
-        boolean idle =
-                (wanted & POLLIN) == 0
-                        || (Win32.GetNumberOfConsoleInputEvents(scratch, handle, events) > 0
-                                && events.get(JAVA_LONG, 0) == 0);
-        return wanted & (idle ? POLLOUT : POLLIN | POLLOUT);
+        return wanted & (POLLIN | POLLOUT);
     }
 
     @Override

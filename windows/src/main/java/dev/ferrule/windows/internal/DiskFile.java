@@ -10,8 +10,6 @@ import static dev.ferrule.generated.FsConstants.LOCK_NB;
 import static dev.ferrule.generated.FsConstants.LOCK_UN;
 import static dev.ferrule.generated.IoConstants.O_APPEND;
 import static dev.ferrule.generated.IoConstants.O_WRONLY;
-import static dev.ferrule.generated.IoConstants.POLLIN;
-import static dev.ferrule.generated.IoConstants.POLLOUT;
 import static dev.ferrule.generated.IoConstants.SEEK_CUR;
 import static dev.ferrule.generated.IoConstants.SEEK_END;
 import static dev.ferrule.generated.IoConstants.SEEK_SET;
@@ -22,7 +20,6 @@ import static dev.ferrule.generated.windows.FileConstants.LOCKFILE_EXCLUSIVE_LOC
 import static dev.ferrule.generated.windows.FileConstants.LOCKFILE_FAIL_IMMEDIATELY;
 import static dev.ferrule.windows.internal.Codes.check;
 import static dev.ferrule.windows.internal.Codes.refuse;
-import static java.lang.foreign.MemorySegment.NULL;
 
 import dev.ferrule.generated.windows.WinOverlapped;
 import dev.ferrule.posix.internal.Scratch;
@@ -161,7 +158,6 @@ final class DiskFile extends DataFile {
                 complete(
                         scratch,
                         offset,
-                        NULL,
                         (at, _) ->
                                 Win32.LockFileEx(
                                         scratch,
@@ -191,11 +187,6 @@ final class DiskFile extends DataFile {
             unlock(scratch, FLOCK_BYTE, 1);
         }
         return super.destroy(scratch);
-    }
-
-    @Override
-    int ready(Scratch scratch, int wanted) {
-        return wanted & (POLLIN | POLLOUT);
     }
 
     @Override

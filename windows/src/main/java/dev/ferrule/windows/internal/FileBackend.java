@@ -230,6 +230,11 @@ abstract class FileBackend extends Backend {
     }
 
     @Override
+    public long madvise(Scratch scratch, MemorySegment address, long length, int advice) {
+        return Calls.result(() -> Pages.advise(scratch, address, length, advice));
+    }
+
+    @Override
     public long msync(Scratch scratch, MemorySegment address, long length, int flags) {
         return Calls.result(() -> Pages.sync(scratch, address, length, flags));
     }

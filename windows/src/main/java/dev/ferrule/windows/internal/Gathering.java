@@ -5,6 +5,7 @@ import static dev.ferrule.windows.internal.Codes.check;
 import dev.ferrule.generated.IovecStruct;
 import dev.ferrule.posix.internal.Pointers;
 import dev.ferrule.posix.internal.Scratch;
+import dev.ferrule.posix.internal.Transfer;
 import java.lang.foreign.MemorySegment;
 
 /**
@@ -13,20 +14,22 @@ import java.lang.foreign.MemorySegment;
  */
 final class Gathering {
     /** One read or write. */
-    interface Transfer {
+    interface Step {
         long run(MemorySegment buffer, int count);
     }
 
+    private static final int SMALLEST_SECTOR = 512;
+
     private Gathering() {}
 
-    static long read(Scratch scratch, MemorySegment iov, int parts, Transfer transfer) {
+    static long read(Scratch scratch, MemorySegment iov, int parts, Step transfer) {
         MemorySegment joined = room(scratch, iov, parts);
         long count = check(transfer.run(joined, (int) joined.byteSize()));
         copy(scratch, iov, joined.asSlice(0, Math.min(count, joined.byteSize())), false);
         return count;
     }
 
-    static long write(Scratch scratch, MemorySegment iov, int parts, Transfer transfer) {
+    static long write(Scratch scratch, MemorySegment iov, int parts, Step transfer) {
         MemorySegment joined = room(scratch, iov, parts);
         copy(scratch, iov, joined, true);
         return transfer.run(joined, (int) joined.byteSize());
@@ -37,8 +40,12 @@ final class Gathering {
         for (int i = 0; i < parts; i++) {
             size += IovecStruct.iov_len(iov, (long) i * IovecStruct.SIZE);
         }
+        size = Math.min(size, Transfer.MAX_COUNT);
+        // An unbuffered file wants whole sectors, at an address that is aligned too.
+        long alignment = size % SMALLEST_SECTOR == 0 ? Machine.PAGE_SIZE : 1;
+        long address = scratch.allocate(size + alignment - 1).address();
         // The scratch outlives the call, whatever the scope says.
-        return Pointers.segment(scratch.allocate(size).address(), size);
+        return Pointers.segment((address + alignment - 1) & -alignment, size);
     }
 
     /** By a downcall, because that keeps alive the segments that the bare addresses belong to. */

@@ -19,15 +19,12 @@ import static dev.ferrule.generated.IoConstants.O_CLOEXEC;
 import static dev.ferrule.generated.IoConstants.O_DIRECT;
 import static dev.ferrule.generated.IoConstants.O_NOATIME;
 import static dev.ferrule.generated.IoConstants.O_NONBLOCK;
-import static dev.ferrule.generated.SocketConstants.SHUT_RD;
-import static dev.ferrule.generated.SocketConstants.SHUT_WR;
 import static dev.ferrule.windows.internal.Codes.check;
 import static dev.ferrule.windows.internal.Codes.refuse;
 import static java.lang.foreign.MemorySegment.NULL;
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 
 import dev.ferrule.generated.TerminalConstants;
-import dev.ferrule.generated.windows.WinsockConstants;
 import dev.ferrule.posix.internal.Deadline;
 import dev.ferrule.posix.internal.Scratch;
 import dev.ferrule.posix.internal.Times;
@@ -279,15 +276,7 @@ abstract class IoBackend extends FileBackend {
 
     @Override
     public long shutdown(Scratch scratch, int fd, int how) {
-        return Calls.result(() ->
-                Win32.shutdown(
-                        scratch,
-                        socket(fd).handle,
-                        how == SHUT_RD
-                                ? WinsockConstants.SD_RECEIVE
-                                : how == SHUT_WR
-                                        ? WinsockConstants.SD_SEND
-                                        : WinsockConstants.SD_BOTH));
+        return Calls.result(() -> socket(fd).shutdown(scratch, how));
     }
 
     @Override

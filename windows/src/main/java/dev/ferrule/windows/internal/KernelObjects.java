@@ -1,11 +1,15 @@
 package dev.ferrule.windows.internal;
 
+import static dev.ferrule.generated.Errnos.EBADF;
+import static dev.ferrule.generated.Errnos.ECANCELED;
 import static dev.ferrule.generated.Errnos.EINVAL;
+import static dev.ferrule.generated.Errnos.EOPNOTSUPP;
+import static dev.ferrule.generated.windows.ErrorCodes.ERROR_NO_DATA;
 import static dev.ferrule.generated.windows.ErrorCodes.ERROR_PIPE_CONNECTED;
+import static dev.ferrule.generated.windows.ErrorCodes.ERROR_SEM_TIMEOUT;
 import static dev.ferrule.generated.windows.ErrorCodes.WAIT_TIMEOUT;
 import static dev.ferrule.windows.internal.Codes.check;
 import static dev.ferrule.windows.internal.Codes.refuse;
-import static java.lang.foreign.MemorySegment.NULL;
 
 import dev.ferrule.posix.internal.Deadline;
 import dev.ferrule.posix.internal.Descriptor;
@@ -33,6 +37,15 @@ public final class KernelObjects {
         return Descriptor.owned(FileTable.add(new Section(check(result))));
     }
 
+    /** Returns a descriptor that owns the server's end of a named pipe. */
+    public static Fd pipeServer(Scratch scratch, long result, boolean messages) {
+        KernelObject file = DataFile.of(scratch, check(result));
+        if (file instanceof PipeFile pipe) {
+            pipe.madeForMessages = messages;
+        }
+        return Descriptor.owned(FileTable.add(file));
+    }
+
     /** Waits for the client of a named pipe. */
     public static long connectPipe(Scratch scratch, int fd) {
         PipeFile pipe = FileTable.get(fd, PipeFile.class, EINVAL);
@@ -40,9 +53,13 @@ public final class KernelObjects {
                 pipe.complete(
                         scratch,
                         DataFile.HERE,
-                        NULL,
                         (state, _) -> Win32.ConnectNamedPipe(scratch, pipe.handle, state));
-        return Codes.is(result, ERROR_PIPE_CONNECTED) ? 0 : check(result);
+        return hasHadClient(result) ? 0 : check(result);
+    }
+
+    /** Windows fails the wait for a client that came before it, and may have gone again too. */
+    static boolean hasHadClient(long result) {
+        return Codes.is(result, ERROR_PIPE_CONNECTED) || Codes.is(result, ERROR_NO_DATA);
     }
 
     /**
@@ -51,10 +68,13 @@ public final class KernelObjects {
      */
     public static long inTurns(List<Fd> objects, long deadline, IntToLongFunction wait) {
         while (true) {
+            refuse(Thread.currentThread().isInterrupted(), ECANCELED);
             objects.forEach(fd -> check(TimedWait.interruption((Descriptor) fd)));
             int millis = Math.min(TURN_MILLIS, Ticks.millis(Deadline.nanosLeft(deadline)));
             long result = wait.applyAsLong(millis);
-            if (result != WAIT_TIMEOUT && !Codes.is(result, WAIT_TIMEOUT)) {
+            if (result != WAIT_TIMEOUT
+                    && !Codes.is(result, WAIT_TIMEOUT)
+                    && !Codes.is(result, ERROR_SEM_TIMEOUT)) {
                 return check(result);
             }
             if (millis == 0) {
@@ -86,8 +106,10 @@ public final class KernelObjects {
         return port.equals(FileTable.get(fd, KernelObject.class, EINVAL).port);
     }
 
-    /** Returns another handle with the same access. */
-    public static long duplicate(Scratch scratch, long handle) {
-        return KernelObject.duplicate(scratch, handle, 0, false);
+    /** Returns another handle with the same access. Winsock would lose count of a socket's. */
+    public static long duplicate(Scratch scratch, int fd) {
+        KernelObject object = FileTable.get(fd, KernelObject.class, EBADF);
+        refuse(object instanceof SocketFile, EOPNOTSUPP);
+        return KernelObject.duplicate(scratch, object.handle, 0, false);
     }
 }

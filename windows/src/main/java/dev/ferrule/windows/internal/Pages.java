@@ -24,6 +24,7 @@ import static dev.ferrule.generated.windows.KernelConstants.FILE_MAP_COPY;
 import static dev.ferrule.generated.windows.KernelConstants.FILE_MAP_READ;
 import static dev.ferrule.generated.windows.KernelConstants.FILE_MAP_WRITE;
 import static dev.ferrule.generated.windows.KernelConstants.MEM_COMMIT;
+import static dev.ferrule.generated.windows.KernelConstants.MEM_DECOMMIT;
 import static dev.ferrule.generated.windows.KernelConstants.MEM_RELEASE;
 import static dev.ferrule.generated.windows.KernelConstants.MEM_RESERVE;
 import static dev.ferrule.generated.windows.KernelConstants.PAGE_EXECUTE_READ;
@@ -36,23 +37,30 @@ import static dev.ferrule.windows.internal.Codes.check;
 import static dev.ferrule.windows.internal.Codes.refuse;
 import static java.lang.foreign.MemorySegment.NULL;
 
+import dev.ferrule.generated.LinuxMemoryConstants;
+import dev.ferrule.generated.windows.WinMemoryBasicInformation;
+import dev.ferrule.posix.internal.Pointers;
 import dev.ferrule.posix.internal.Scratch;
 import java.lang.foreign.MemorySegment;
-import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.concurrent.ConcurrentNavigableMap;
 import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.function.ObjLongConsumer;
 
 /** Mappings of files and of fresh memory. */
 final class Pages {
+    private sealed interface Mapped {}
+
+    private record Fresh(boolean shared) implements Mapped {}
+
     /**
      * A view starts on a coarser boundary than a page, so its base may lie before the mapping's
      * address.
      */
-    private record View(long base, KernelObject file, boolean copies, boolean writable) {}
+    private record View(long base, KernelObject file, boolean copies, boolean writable)
+            implements Mapped {}
 
-    private static final ConcurrentNavigableMap<Long, Optional<View>> MAPPED =
+    private static final ConcurrentNavigableMap<Long, Mapped> MAPPED =
             new ConcurrentSkipListMap<>();
 
     private Pages() {}
@@ -78,8 +86,14 @@ final class Pages {
                     protection,
                     sharing == MAP_PRIVATE);
         }
-        long address = allocate(scratch, length, page(protection, false));
-        MAPPED.put(address, Optional.empty());
+        // Windows charges for every committed page, even one that can't be touched.
+        long address =
+                protection == PROT_NONE
+                        ? check(
+                                Win32.VirtualAlloc(
+                                        scratch, NULL, length, MEM_RESERVE, PAGE_NOACCESS))
+                        : allocate(scratch, length, page(protection, false));
+        MAPPED.put(address, new Fresh(sharing != MAP_PRIVATE));
         return address;
     }
 
@@ -148,7 +162,7 @@ final class Pages {
             Win32.UnmapViewOfFile(scratch, MemorySegment.ofAddress(base));
             return Math.min(result, -EBADF);
         }
-        MAPPED.put(base + lead, Optional.of(new View(base, file, copies, writable)));
+        MAPPED.put(base + lead, new View(base, file, copies, writable));
         return base + lead;
     }
 
@@ -161,43 +175,86 @@ final class Pages {
         return runs ? PAGE_EXECUTE_READ : protection == PROT_NONE ? PAGE_NOACCESS : PAGE_READONLY;
     }
 
-    private static Optional<View> viewAt(MemorySegment address) {
-        return Optional.ofNullable(MAPPED.floorEntry(address.address()))
-                .flatMap(Map.Entry::getValue);
+    private static Mapped mappedAt(MemorySegment address) {
+        return Objects.requireNonNull(MAPPED.floorEntry(address.address())).getValue();
     }
 
     /** Unmaps a whole mapping, which is all that the typed API asks for. */
     static long unmap(Scratch scratch, MemorySegment address) {
-        Optional<View> view = Objects.requireNonNull(MAPPED.remove(address.address()));
-        if (view.isEmpty()) {
+        if (!(MAPPED.remove(address.address()) instanceof View view)) {
             return Math.min(0, Win32.VirtualFree(scratch, address, 0, MEM_RELEASE));
         }
-        long result = Win32.UnmapViewOfFile(scratch, MemorySegment.ofAddress(view.get().base));
-        return Math.min(result, view.get().file.release(scratch));
+        long result = Win32.UnmapViewOfFile(scratch, MemorySegment.ofAddress(view.base));
+        return Math.min(result, view.file.release(scratch));
     }
 
     static long protect(Scratch scratch, MemorySegment address, long length, int protection) {
-        Optional<View> view = viewAt(address);
-        refuse(view.isPresent() && (protection & PROT_EXEC) != 0, EOPNOTSUPP);
-        refuse(view.isPresent() && (protection & PROT_WRITE) != 0 && !view.get().writable, EACCES);
-        return Math.min(
-                0,
-                Win32.VirtualProtect(
-                        scratch,
-                        address,
-                        length,
-                        page(protection, view.isPresent() && view.get().copies),
-                        scratch.cell(0)));
+        MemorySegment old = scratch.cell(0);
+        if (mappedAt(address) instanceof View view) {
+            refuse((protection & PROT_EXEC) != 0, EOPNOTSUPP);
+            refuse((protection & PROT_WRITE) != 0 && !view.writable, EACCES);
+            check(
+                    Win32.VirtualProtect(
+                            scratch, address, length, page(protection, view.copies), old));
+        } else if (protection == PROT_NONE) {
+            forCommitted(
+                    scratch,
+                    address,
+                    length,
+                    (run, _) ->
+                            check(
+                                    Win32.VirtualProtect(
+                                            scratch, run, run.byteSize(), PAGE_NOACCESS, old)));
+        } else {
+            int page = page(protection, false);
+            check(Win32.VirtualAlloc(scratch, address, length, MEM_COMMIT, page));
+            check(Win32.VirtualProtect(scratch, address, length, page, old));
+            if ((protection & PROT_EXEC) != 0) {
+                check(
+                        Win32.FlushInstructionCache(
+                                scratch, Win32.GetCurrentProcess(scratch), address, length));
+            }
+        }
+        return 0;
+    }
+
+    /** Gives pages back. Only those without access, since a touch of such a page is a crash. */
+    static long advise(Scratch scratch, MemorySegment address, long length, int advice) {
+        refuse(
+                advice != LinuxMemoryConstants.MADV_DONTNEED
+                        || !(mappedAt(address) instanceof Fresh fresh)
+                        || fresh.shared,
+                EOPNOTSUPP);
+        forCommitted(
+                scratch, address, length, (_, page) -> refuse(page != PAGE_NOACCESS, EOPNOTSUPP));
+        return Math.min(0, Win32.VirtualFree(scratch, address, length, MEM_DECOMMIT));
+    }
+
+    /** Visits each run of committed pages in a range, with its protection. */
+    private static void forCommitted(
+            Scratch scratch,
+            MemorySegment address,
+            long length,
+            ObjLongConsumer<MemorySegment> visit) {
+        MemorySegment info = scratch.allocate(WinMemoryBasicInformation.SIZE);
+        for (long at = address.address(), end = at + length; at < end; ) {
+            check(Win32.VirtualQuery(scratch, MemorySegment.ofAddress(at), info, info.byteSize()));
+            long size = Math.min(WinMemoryBasicInformation.RegionSize(info, 0), end - at);
+            if (WinMemoryBasicInformation.State(info, 0) == MEM_COMMIT) {
+                visit.accept(
+                        Pointers.segment(at, size), WinMemoryBasicInformation.Protect(info, 0));
+            }
+            at += size;
+        }
     }
 
     static long sync(Scratch scratch, MemorySegment address, long length, int flags) {
-        Optional<View> view = viewAt(address).filter(found -> found.writable && !found.copies);
-        if (view.isEmpty()) {
+        if (!(mappedAt(address) instanceof View view) || !view.writable || view.copies) {
             return 0;
         }
         // This only starts the writing.
         check(Win32.FlushViewOfFile(scratch, address, length));
-        return (flags & MS_SYNC) != 0 && view.get().file instanceof DiskFile file
+        return (flags & MS_SYNC) != 0 && view.file instanceof DiskFile file
                 ? file.sync(scratch)
                 : 0;
     }

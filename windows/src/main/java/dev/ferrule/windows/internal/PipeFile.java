@@ -14,8 +14,9 @@ import static dev.ferrule.generated.IoConstants.POLLERR;
 import static dev.ferrule.generated.IoConstants.POLLHUP;
 import static dev.ferrule.generated.IoConstants.POLLIN;
 import static dev.ferrule.generated.IoConstants.POLLOUT;
+import static dev.ferrule.generated.windows.ErrorCodes.ERROR_NO_DATA;
 import static dev.ferrule.generated.windows.FileConstants.PIPE_NOWAIT;
-import static dev.ferrule.generated.windows.FileConstants.PIPE_READMODE_MESSAGE;
+import static dev.ferrule.generated.windows.FileConstants.PIPE_TYPE_MESSAGE;
 import static dev.ferrule.windows.internal.Codes.check;
 import static dev.ferrule.windows.internal.Codes.refuse;
 import static java.lang.foreign.MemorySegment.NULL;
@@ -31,6 +32,7 @@ import java.util.concurrent.locks.ReentrantLock;
 /** An end of a pipe, named or not. */
 final class PipeFile extends DataFile {
     private static final int CAPACITY = 64 << 10;
+    private static final int PAUSE_MILLIS = 1;
 
     /**
      * Windows doesn't tell reliably whether a pipe has room, so a full one is taken to stay so this
@@ -41,6 +43,9 @@ final class PipeFile extends DataFile {
     private final ReentrantLock reading = new ReentrantLock();
     private final ReentrantLock writing = new ReentrantLock();
     private volatile long fullUntil = System.nanoTime();
+
+    /** Set for a pipe of messages that was made here, since an end that only writes can't ask. */
+    volatile boolean madeForMessages;
 
     PipeFile(long handle, boolean overlapped) {
         super(handle, overlapped);
@@ -70,9 +75,21 @@ final class PipeFile extends DataFile {
         refuse(!allows(O_RDONLY), EBADF);
         refuse(!enter(reading, wait), EAGAIN);
         try {
-            return !wait && count > 0 && available(scratch, -EPIPE) == 0
-                    ? -EAGAIN
-                    : readAt(scratch, buffer, count, HERE);
+            while (count > 0) {
+                refuse(!wait && available(scratch, -EPIPE) == 0, EAGAIN);
+                long result;
+                try (Scratch round = Scratch.open()) {
+                    result = readFile(round, buffer, count, HERE);
+                }
+                // Another program may have left the handle in a mode that never waits.
+                if (Codes.is(result, ERROR_NO_DATA)) {
+                    refuse(!wait, EAGAIN);
+                    Win32.Sleep(scratch, PAUSE_MILLIS);
+                } else if (result != 0) { // An empty write is not the end.
+                    return isEnd(result) ? 0 : result;
+                }
+            }
+            return 0;
         } finally {
             reading.unlock();
         }
@@ -86,17 +103,44 @@ final class PipeFile extends DataFile {
         }
         try {
             return wait || count == 0
-                    ? writeAt(scratch, buffer, count, HERE)
+                    ? writeAll(scratch, buffer, count)
                     : writeWhatFits(scratch, buffer, count);
         } finally {
             writing.unlock();
         }
     }
 
+    /** One call does, unless the handle is in the mode that never waits. */
+    private long writeAll(Scratch scratch, MemorySegment buffer, int count) {
+        for (int done = 0; ; ) {
+            long result;
+            try (Scratch round = Scratch.open()) {
+                int size = count - done;
+                result = writeAt(round, buffer.asSlice(done), size, HERE);
+                result =
+                        result == 0 && size > 0
+                                ? writeWhatFits(round, buffer.asSlice(done), size)
+                                : result;
+            }
+            if (result < 0 && result != -EAGAIN) {
+                return done > 0 ? done : result;
+            }
+            done += (int) Math.max(0, result);
+            if (done == count) {
+                return done;
+            }
+            Win32.Sleep(scratch, PAUSE_MILLIS);
+        }
+    }
+
     private long writeWhatFits(Scratch scratch, MemorySegment buffer, int count) {
+        // A handle that may only write is refused both answers, and the zeros stand: it waits, and
+        // carries bytes.
         MemorySegment mode = scratch.cell(0);
-        check(Win32.GetNamedPipeHandleStateW(scratch, handle, mode, NULL, NULL, NULL, NULL, 0));
-        boolean messages = (mode.get(JAVA_LONG, 0) & PIPE_READMODE_MESSAGE) != 0;
+        MemorySegment type = scratch.cell(0);
+        Win32.GetNamedPipeHandleStateW(scratch, handle, mode, NULL, NULL, NULL, NULL, 0);
+        Win32.GetNamedPipeInfo(scratch, handle, type, NULL, NULL, NULL);
+        boolean messages = madeForMessages || (type.get(JAVA_INT, 0) & PIPE_TYPE_MESSAGE) != 0;
         check(
                 Win32.SetNamedPipeHandleState(
                         scratch,

@@ -1,5 +1,6 @@
 package dev.ferrule.windows.internal;
 
+import static dev.ferrule.generated.Errnos.EACCES;
 import static dev.ferrule.generated.Errnos.EOPNOTSUPP;
 import static dev.ferrule.generated.Errnos.EPERM;
 import static dev.ferrule.generated.Errnos.ESRCH;
@@ -11,6 +12,7 @@ import static dev.ferrule.generated.SignalConstants.SI_STATUS_OFFSET;
 import static dev.ferrule.generated.windows.ErrorCodes.ERROR_ACCESS_DENIED;
 import static dev.ferrule.generated.windows.ErrorCodes.ERROR_INVALID_PARAMETER;
 import static dev.ferrule.generated.windows.FileConstants.SYNCHRONIZE;
+import static dev.ferrule.generated.windows.KernelConstants.PROCESS_QUERY_LIMITED_INFORMATION;
 import static dev.ferrule.generated.windows.KernelConstants.PROCESS_TERMINATE;
 import static dev.ferrule.generated.windows.KernelConstants.WAIT_OBJECT_0;
 import static dev.ferrule.windows.internal.Codes.check;
@@ -46,13 +48,24 @@ final class ProcessFile extends KernelObject {
 
     static long signal(Scratch scratch, int pid, int signal) {
         refuse(signal != 0 && signal != SIGKILL, EOPNOTSUPP);
+        try (ProcessFile process = open(scratch, pid, signal == 0 ? 0 : PROCESS_TERMINATE)) {
+            return process.hasEnded(scratch) ? -ESRCH : process.signal(scratch, signal);
+        } catch (Failure failure) {
+            return failure.is(EACCES) ? -EPERM : failure.result;
+        }
+    }
+
+    /** Opens a process with the given rights, and those to wait for it and to ask about it. */
+    static ProcessFile open(Scratch scratch, int pid, int access) {
         long handle =
                 Win32.OpenProcess(
-                        scratch, SYNCHRONIZE | (signal == 0 ? 0 : PROCESS_TERMINATE), 0, pid);
+                        scratch, access | SYNCHRONIZE | PROCESS_QUERY_LIMITED_INFORMATION, 0, pid);
         refuse(Codes.is(handle, ERROR_INVALID_PARAMETER), ESRCH);
-        refuse(Codes.is(handle, ERROR_ACCESS_DENIED), EPERM);
         try (var process = new ProcessFile(check(handle), pid)) {
-            return process.hasEnded(scratch) ? -ESRCH : process.signal(scratch, signal);
+            // Windows ignores the low bits of the id, and so opens a neighbour.
+            refuse(check(Win32.GetProcessId(scratch, handle)) != pid, ESRCH);
+            process.retain();
+            return process;
         }
     }
 

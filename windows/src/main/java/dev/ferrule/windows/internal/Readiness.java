@@ -76,12 +76,20 @@ final class Readiness {
                 boolean socketsAlone =
                         !watches.isEmpty()
                                 && watches.stream()
-                                        .allMatch(watch -> watch.file instanceof SocketFile);
+                                        .allMatch(watch ->
+                                                watch.file instanceof SocketFile
+                                                        && !neverWaits(watch));
                 List<Watch> leaves = new ArrayList<>();
                 flatten(watches, leaves);
+                leaves.removeIf(Readiness::neverWaits);
                 pause(scratch, leaves, socketsAlone ? left : Math.min(left, turn));
             }
         }
+    }
+
+    /** {@code WSAPoll} returns at once for a socket whose peer has ended, whatever it is asked. */
+    private static boolean neverWaits(Watch watch) {
+        return watch.file instanceof SocketFile socket && socket.peerEnded;
     }
 
     private static void flatten(List<Watch> watches, List<Watch> leaves) {
@@ -143,7 +151,7 @@ final class Readiness {
             check(sockets.isEmpty() ? 0 : Win32.WSAPoll(scratch, set, sockets.size(), millis));
             at = 0;
             for (Watch watch : sockets) {
-                watch.found = fromWinsock(WinWsapollfd.revents(set, at), watch.wanted);
+                watch.found = fromWinsock((SocketFile) watch.file, WinWsapollfd.revents(set, at));
                 at += WinWsapollfd.SIZE;
             }
             return !sockets.isEmpty();
@@ -158,16 +166,16 @@ final class Readiness {
                 | ((events & POLLOUT) != 0 ? WinsockConstants.POLLWRNORM : 0);
     }
 
-    /**
-     * Winsock says "hang-up" as soon as the peer has stopped sending, when a read no longer waits.
-     */
-    private static int fromWinsock(long events, int wanted) {
-        int ended = (wanted & (POLLIN | POLLRDHUP)) != 0 ? POLLIN | POLLRDHUP : POLLHUP;
+    /** Winsock says "hang-up" once the peer has stopped sending; POSIX, once both sides have. */
+    private static int fromWinsock(SocketFile socket, long events) {
+        socket.peerEnded = (events & WinsockConstants.POLLHUP) != 0;
+        int ended = POLLIN | POLLRDHUP | (socket.sendingEnded ? POLLHUP : 0);
+        int failed = POLLERR | (socket.stream ? POLLHUP : 0);
         return ((events & WinsockConstants.POLLRDNORM) != 0 ? POLLIN : 0)
                 | ((events & WinsockConstants.POLLRDBAND) != 0 ? POLLPRI : 0)
                 | ((events & WinsockConstants.POLLWRNORM) != 0 ? POLLOUT : 0)
                 | ((events & WinsockConstants.POLLHUP) != 0 ? ended : 0)
-                | ((events & WinsockConstants.POLLERR) != 0 ? POLLERR | POLLHUP : 0)
+                | ((events & WinsockConstants.POLLERR) != 0 ? failed : 0)
                 | ((events & WinsockConstants.POLLNVAL) != 0 ? POLLNVAL : 0);
     }
 }

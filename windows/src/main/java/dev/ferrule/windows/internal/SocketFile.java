@@ -22,6 +22,8 @@ import static dev.ferrule.generated.SocketConstants.MSG_OOB;
 import static dev.ferrule.generated.SocketConstants.MSG_PEEK;
 import static dev.ferrule.generated.SocketConstants.MSG_TRUNC;
 import static dev.ferrule.generated.SocketConstants.MSG_WAITALL;
+import static dev.ferrule.generated.SocketConstants.SHUT_RD;
+import static dev.ferrule.generated.SocketConstants.SHUT_WR;
 import static dev.ferrule.generated.SocketConstants.SOCK_CLOEXEC;
 import static dev.ferrule.generated.SocketConstants.SOCK_DGRAM;
 import static dev.ferrule.generated.SocketConstants.SOCK_NONBLOCK;
@@ -30,8 +32,10 @@ import static dev.ferrule.generated.windows.ErrorCodes.WSAECONNRESET;
 import static dev.ferrule.generated.windows.ErrorCodes.WSAEINVAL;
 import static dev.ferrule.generated.windows.ErrorCodes.WSAEISCONN;
 import static dev.ferrule.generated.windows.ErrorCodes.WSAEMSGSIZE;
+import static dev.ferrule.generated.windows.ErrorCodes.WSAENETRESET;
 import static dev.ferrule.generated.windows.ErrorCodes.WSAESHUTDOWN;
 import static dev.ferrule.generated.windows.ErrorCodes.WSAEWOULDBLOCK;
+import static dev.ferrule.generated.windows.FileConstants.HANDLE_FLAG_INHERIT;
 import static dev.ferrule.windows.internal.Codes.check;
 import static dev.ferrule.windows.internal.Codes.refuse;
 import static java.lang.foreign.MemorySegment.NULL;
@@ -64,6 +68,9 @@ final class SocketFile extends KernelObject {
     private static final int OWN_FLAGS =
             MSG_DONTWAIT | MSG_NOSIGNAL | MSG_CMSG_CLOEXEC | MSG_WAITALL;
 
+    /** Winsock takes all of a send or nothing, and fails if it finds no memory for that much. */
+    private static final int LARGEST_SEND = 1 << 20;
+
     final int family;
     final boolean stream;
 
@@ -72,6 +79,12 @@ final class SocketFile extends KernelObject {
 
     volatile long sendTimeout;
     volatile boolean reusesAddress;
+
+    /** Whether the last poll found that the peer has stopped sending. */
+    volatile boolean peerEnded;
+
+    volatile boolean sendingEnded;
+
     private volatile boolean connecting;
 
     private static final class Winsock {
@@ -113,17 +126,56 @@ final class SocketFile extends KernelObject {
                                 0,
                                 WinsockConstants.WSA_FLAG_OVERLAPPED
                                         | WinsockConstants.WSA_FLAG_NO_HANDLE_INHERIT));
-        return new SocketFile(handle, family, type == SOCK_STREAM).register(scratch, typeAndFlags);
+        try (var socket = new SocketFile(handle, family, type == SOCK_STREAM)) {
+            if (family == AF_INET6) {
+                // Unlike POSIX, Windows starts with IPv6 alone. Without IPv4 this fails, and may.
+                Win32.setsockopt(
+                        scratch,
+                        handle,
+                        WinsockConstants.IPPROTO_IPV6,
+                        WinsockConstants.IPV6_V6ONLY,
+                        scratch.cell(0),
+                        Integer.BYTES);
+            }
+            socket.reportRefusals(scratch, false);
+            return socket.register(scratch, typeAndFlags);
+        }
     }
 
-    private long register(Scratch scratch, int socketFlags) {
-        long result = Win32.ioctlsocket(scratch, handle, WinsockConstants.FIONBIO, scratch.cell(1));
-        if (result < 0) {
-            release(scratch);
-            return result;
+    /**
+     * Windows tells any UDP socket that an earlier datagram found nobody, in polls and reads. POSIX
+     * tells only a connected one.
+     */
+    private void reportRefusals(Scratch scratch, boolean report) {
+        if (!stream) {
+            check(
+                    Win32.WSAIoctl(
+                            scratch,
+                            handle,
+                            WinsockConstants.SIO_UDP_CONNRESET,
+                            scratch.cell(report ? 1 : 0),
+                            Integer.BYTES,
+                            NULL,
+                            0,
+                            scratch.cell(0),
+                            NULL,
+                            NULL));
         }
+    }
+
+    /** Gives it a number, and a reference for that. */
+    private long register(Scratch scratch, int socketFlags) {
+        check(Win32.ioctlsocket(scratch, handle, WinsockConstants.FIONBIO, scratch.cell(1)));
         flags = O_RDWR | ((socketFlags & SOCK_NONBLOCK) != 0 ? O_NONBLOCK : 0);
+        retain();
         return FileTable.add(this);
+    }
+
+    /** Takes the options that Winsock doesn't know of, and so doesn't pass on. */
+    void inherit(SocketFile listener) {
+        receiveTimeout = listener.receiveTimeout;
+        sendTimeout = listener.sendTimeout;
+        reusesAddress = listener.reusesAddress;
     }
 
     @Override
@@ -166,8 +218,29 @@ final class SocketFile extends KernelObject {
                                 !isNonBlocking(),
                                 receiveTimeout,
                                 () -> Win32.accept(scratch, handle, address, length)));
-        SocketAddresses.fromWinsock(address);
-        return new SocketFile(accepted, family, stream).register(scratch, socketFlags);
+        try (var socket = new SocketFile(accepted, family, stream)) {
+            SocketAddresses.fromWinsock(address);
+            // A child that the JDK starts would keep the connection open.
+            check(Win32.SetHandleInformation(scratch, accepted, HANDLE_FLAG_INHERIT, 0));
+            socket.inherit(this);
+            return socket.register(scratch, socketFlags);
+        }
+    }
+
+    long shutdown(Scratch scratch, int how) {
+        check(
+                Win32.shutdown(
+                        scratch,
+                        handle,
+                        how == SHUT_RD
+                                ? WinsockConstants.SD_RECEIVE
+                                : how == SHUT_WR
+                                        ? WinsockConstants.SD_SEND
+                                        : WinsockConstants.SD_BOTH));
+        if (how != SHUT_RD) {
+            sendingEnded = true;
+        }
+        return 0;
     }
 
     long connect(Scratch scratch, MemorySegment address, int length) {
@@ -179,6 +252,9 @@ final class SocketFile extends KernelObject {
                             handle,
                             SocketAddresses.toWinsock(scratch, address, length),
                             length);
+            if (result == 0) {
+                reportRefusals(scratch, true);
+            }
             if (!Codes.is(result, WSAEWOULDBLOCK)) {
                 return Codes.is(result, WSAEISCONN) ? -EISCONN : result;
             }
@@ -249,7 +325,9 @@ final class SocketFile extends KernelObject {
                                                 scratch,
                                                 handle,
                                                 buffer.asSlice(done),
-                                                count - done,
+                                                stream
+                                                        ? Math.min(count - done, LARGEST_SEND)
+                                                        : count,
                                                 how,
                                                 address,
                                                 toLength)));
@@ -268,8 +346,7 @@ final class SocketFile extends KernelObject {
         refuse(whole && (flags & MSG_PEEK) != 0, EOPNOTSUPP);
         boolean named = !stream && from.address() != 0;
         long result;
-        // Windows tells any UDP socket that an earlier datagram found nobody; POSIX, only a
-        // connected one.
+        // That an earlier datagram ran out of hops is no error to POSIX.
         do {
             result =
                     repeat(
@@ -289,7 +366,7 @@ final class SocketFile extends KernelObject {
                                                             how,
                                                             named ? from : NULL,
                                                             named ? fromLength : NULL)));
-        } while (!stream && Codes.is(result, WSAECONNRESET) && !hasPeer(scratch));
+        } while (!stream && Codes.is(result, WSAENETRESET));
         if (named) {
             SocketAddresses.fromWinsock(from);
         } else if (fromLength.address() != 0) {
@@ -301,15 +378,6 @@ final class SocketFile extends KernelObject {
         return Codes.is(result, WSAEMSGSIZE)
                 ? count + 1L
                 : Codes.is(result, WSAESHUTDOWN) ? 0 : result;
-    }
-
-    private boolean hasPeer(Scratch scratch) {
-        return Win32.getpeername(
-                        scratch,
-                        handle,
-                        scratch.allocate(WinSockaddrIn6.SIZE),
-                        scratch.cell(WinSockaddrIn6.SIZE))
-                == 0;
     }
 
     private static long repeat(int count, boolean whole, IntToLongFunction step) {

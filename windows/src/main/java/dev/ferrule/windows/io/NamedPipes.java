@@ -16,9 +16,9 @@ import dev.ferrule.windows.internal.Win32;
 
 /** The server of a named pipe. A client opens the name as it does a file. */
 public final class NamedPipes {
-    private NamedPipes() {}
-
     private static final int BUFFER_SIZE = 64 << 10;
+
+    private NamedPipes() {}
 
     /**
      * Creates an instance of a pipe that takes no remote clients, as {@code CreateNamedPipeW} does.
@@ -32,7 +32,7 @@ public final class NamedPipes {
                 "CreateNamedPipeW",
                 name,
                 scratch ->
-                        Calls.file(
+                        KernelObjects.pipeServer(
                                 scratch,
                                 Win32.CreateNamedPipeW(
                                         scratch,
@@ -46,10 +46,15 @@ public final class NamedPipes {
                                         BUFFER_SIZE,
                                         BUFFER_SIZE,
                                         0,
-                                        NULL)));
+                                        NULL),
+                                messages));
     }
 
-    /** Waits for a client, unless one has come already, as {@code ConnectNamedPipe} does. */
+    /**
+     * Waits for a client, as {@code ConnectNamedPipe} does. It returns at once if one has come
+     * already, even one that has gone again: what that wrote can be read. Call {@link
+     * #disconnectNamedPipe} between clients.
+     */
     public static void connectNamedPipe(Fd pipe) throws ErrnoException {
         Calls.run(
                 "ConnectNamedPipe",

@@ -19,6 +19,7 @@ import java.lang.foreign.MemorySegment;
 import java.time.Duration;
 import java.util.List;
 import java.util.OptionalInt;
+import java.util.stream.LongStream;
 
 /** Events, and waits for any object that can be signalled, such as a {@code Child}'s descriptor. */
 public final class Waits {
@@ -54,6 +55,7 @@ public final class Waits {
      *
      * @throws ErrnoException.Canceled if the thread is interrupted
      * @throws ErrnoException.BadFileDescriptor if one of them is closed
+     * @throws ErrnoException.InvalidArgument if there are none, too many, or one is there twice
      */
     public static OptionalInt waitForAny(List<Fd> objects, Duration timeout) throws ErrnoException {
         return await(List.copyOf(objects), false, timeout);
@@ -76,6 +78,11 @@ public final class Waits {
                         handles.setAtIndex(
                                 JAVA_LONG, i, Calls.handle(scratch, call, objects.get(i)));
                     }
+                    // Windows forbids a handle twice, and duplicates of a descriptor share one.
+                    refuse(
+                            LongStream.of(handles.toArray(JAVA_LONG)).distinct().count()
+                                    < objects.size(),
+                            EINVAL);
                     long result =
                             KernelObjects.inTurns(
                                     objects,
