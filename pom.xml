@@ -36,6 +36,7 @@
     <project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
     <!-- ./dev test puts the agent that records calls here. -->
     <test.agent>-Dferrule.unrecorded</test.agent>
+    <test.timeout>5m</test.timeout>
     <jmh.version>1.37</jmh.version>
     <errorprone>-Xplugin:ErrorProne -XepExcludedPaths:.*/target/.*</errorprone>
     <!-- Qualified exports name modules that are built later. -->
@@ -174,9 +175,9 @@
             <argLine>"${test.agent}" --enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow</argLine>
             <systemPropertyVariables>
               <ferrule.root>${maven.multiModuleProjectDirectory}</ferrule.root>
-                            <ferrule.version>${project.version}</ferrule.version>
+              <ferrule.version>${project.version}</ferrule.version>
               <ferrule.repository>${settings.localRepository}</ferrule.repository>
-              <junit.jupiter.execution.timeout.default>5m</junit.jupiter.execution.timeout.default>
+              <junit.jupiter.execution.timeout.default>${test.timeout}</junit.jupiter.execution.timeout.default>
               <junit.jupiter.execution.timeout.thread.mode.default>SEPARATE_THREAD</junit.jupiter.execution.timeout.thread.mode.default>
               <jqwik.database>${project.build.directory}/jqwik-database</jqwik.database>
               <jqwik.reporting.onlyfailures>true</jqwik.reporting.onlyfailures>

@@ -27,6 +27,7 @@ public final class Bench {
         parts.put("spawn", SpawnReport::run);
         parts.put("sandbox", _ -> SandboxReport.run());
         parts.put("udp", _ -> UdpReport.run());
+        parts.put("scaling", ScalingReport::run);
         List<String> chosen =
                 args.length > 1
                         ? List.of(args).subList(1, args.length)

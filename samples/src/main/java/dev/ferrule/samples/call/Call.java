@@ -58,11 +58,9 @@ public final class Call {
                 out.print(HELP);
                 return 0;
             }
-            var options = new Options(args);
-            List<List<String>> chain = split(options.rest());
-            check(chain);
+            Options options = read(args);
             options.apply();
-            return run(chain, out);
+            return run(split(options.rest()), out);
         } catch (Mistake e) {
             return report.usage(String.valueOf(e.getMessage()));
         } catch (ErrnoException e) {
@@ -83,14 +81,16 @@ public final class Call {
     }
 
     /** Reads the whole chain without running it, so that a mistake at its end changes nothing. */
-    private static void check(List<List<String>> chain) {
+    private static Options read(List<String> args) {
+        var options = new Options(args);
         List<Fd> descriptors = new ArrayList<>();
-        for (List<String> words : chain) {
+        for (List<String> words : split(options.rest())) {
             Verbs.read(new Words(words, descriptors));
             if (words.getFirst().equals("open") || words.getFirst().equals("openat")) {
                 descriptors.add(Words.BAD_FD);
             }
         }
+        return options;
     }
 
     private static int run(List<List<String>> chain, Lines out) throws ErrnoException {

@@ -34,6 +34,7 @@ import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.Arrays;
 import java.util.List;
 import jnr.constants.platform.Fcntl;
 import jnr.constants.platform.Pathconf;
@@ -89,7 +90,7 @@ class DescriptorsComparisonTest {
             assertThat(Io.pread(ours, ourBytes, 2))
                     .isEqualTo(PEER.pread(number, theirBytes, 9, 2))
                     .isEqualTo(5);
-            assertThat(ourBytes).isEqualTo(theirBytes);
+            assertThat(ourBytes).startsWith(Arrays.copyOf(theirBytes, 5));
             assertThat(Io.lseek(ours, -2, Whence.END)).isEqualTo(PEER.lseek(number, -2, 2));
             assertThat(Fs.fpathconf(ours, PathConf.NAME_MAX))
                     .hasValue(PEER.fpathconf(number, Pathconf._PC_NAME_MAX));

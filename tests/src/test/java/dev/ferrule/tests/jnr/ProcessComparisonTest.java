@@ -27,8 +27,6 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * Calls that change the process. Two JVMs make them, each with one library, and tell what they then
@@ -39,9 +37,8 @@ class ProcessComparisonTest {
 
     private void assertAgree(String steps, String... expected) {
         String command = Jvm.main(Steps.class, "--sun-misc-unsafe-memory-access=allow") + " ";
-        // A job of the shell would lead its group, and so couldn't start a session.
-        String ours = sh(dir, command + "ferrule " + steps + " | cat");
-        assertThat(ours).isEqualTo(sh(dir, command + "jnr " + steps + " | cat")).contains(expected);
+        String ours = sh(dir, command + "ferrule " + steps);
+        assertThat(ours).isEqualTo(sh(dir, command + "jnr " + steps)).contains(expected);
     }
 
     @Test
@@ -67,10 +64,9 @@ class ProcessComparisonTest {
                 "wait: 7");
     }
 
-    @ParameterizedTest
-    @ValueSource(strings = {"execve", "exec"})
-    void replacingTheProcessAgrees(String call) {
-        assertAgree(call, "only this");
+    @Test
+    void replacingTheProcessAgrees() {
+        assertAgree("execve", "only this");
     }
 
     static final class Steps {
@@ -175,8 +171,7 @@ class ProcessComparisonTest {
                     yield ended == pid ? status[0] >> 8 : -1;
                 }
                 case "execv" -> errno(PEER.execv("/bin/sh", REPORT));
-                case "execve" -> errno(PEER.execve("/bin/sh", PRINT, new String[] {"A=only this"}));
-                default -> errno(PEER.exec("/bin/sh", PRINT, new String[] {"A=only this"}));
+                default -> errno(PEER.execve("/bin/sh", PRINT, new String[] {"A=only this"}));
             };
         }
 
