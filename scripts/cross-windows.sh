@@ -1,24 +1,27 @@
-# Sourced by ./dev, after jdk.sh and packages.sh. Runs tests under Wine, on Java 21 for Windows.
+# Sourced by ./dev, after jdk.sh and packages.sh. Runs tests under Wine, on Java 24 for Windows.
 
-# No registry has a Windows runtime by itself. This archive holds Temurin 21, and only that is unpacked.
-windows_java_artifact=org.sonarsource.scanner.cli:sonar-scanner-cli:8.1.0.6389:zip:windows-x64
-windows_java_sha256=73f0e71928673d5b2f39bb86213342a30e51a14c8eec345164016bb29c8df8ee
+# conda-forge's build. Wine stands in for the C runtime that it depends on.
+windows_java=openjdk=24.0.2
 
 fetch_windows_java() {
   local cache=$1 download=$1/download
-  [[ -f $cache/jre/$windows_java_sha256 ]] && return
-  rm -rf "$download" "$cache/jre"
-  maven --quiet --non-recursive dependency:copy -Dartifact=$windows_java_artifact -DoutputDirectory="$download" || return
-  sha256sum --quiet --check <<<"$windows_java_sha256  $(echo "$download"/*.zip)" || return
-  unzip -q "$download"/*.zip '*/jre/*' -d "$download" && mv "$download"/*/jre "$cache/jre" || return
+  [[ -f $cache/jdk/$windows_java ]] && return
+  command -v micromamba >/dev/null || {
+    echo "install micromamba first: it fetches the JDK for Windows from conda-forge" >&2
+    return 1
+  }
+  rm -rf "$download" "$cache/jdk"
+  micromamba create --yes --quiet --no-deps --always-copy --override-channels --channel conda-forge --platform win-64 \
+    --prefix "$download" $windows_java || return
+  mv "$download/Library/lib/jvm" "$cache/jdk" || return
   rm -rf "$download"
   # The default SecureRandom lists the network interfaces for its seed, which crashes this JDK under Wine 8.
   sed -i -E 's/^(security.provider.[0-9]+)=SunMSCAPI/\1=SUN/; s/^security.provider.1=SUN/security.provider.1=SunMSCAPI/' \
-    "$cache/jre/conf/security/java.security"
-  touch "$cache/jre/$windows_java_sha256"
+    "$cache/jdk/conf/security/java.security"
+  touch "$cache/jdk/$windows_java"
 }
 
-# Builds the product and its tests, and leaves them in a folder as jars that Java 21 can run.
+# Builds the product and its tests, and leaves them in a folder as jars that Java 24 can run.
 backport_tests() {
   local lib=$1
   maven --quiet -Dquick -DskipTests -pl tests -am package dependency:copy-dependencies -DincludeScope=test \
@@ -32,7 +35,7 @@ backport_tests() {
 cross_windows() (
   local cache=$root/.cache/windows run
   (($#)) || set -- dev.ferrule.tests.portable dev.ferrule.tests.windows dev.ferrule.windows
-  need_tools wine:wine /usr/lib/wine/wine64:wine64 unzip:unzip || exit
+  need_tools wine:wine /usr/lib/wine/wine64:wine64 || exit
   mkdir -p "$cache"
   fetch_windows_java "$cache" || exit
 
@@ -53,7 +56,7 @@ cross_windows() (
   cd "$WINEPREFIX/drive_c" || exit
   # Through a pipe, so that Wine makes no console of a terminal.
   set -o pipefail
-  timeout 600 wine "$cache/jre/bin/java.exe" -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:-PrintWarnings \
+  timeout 600 wine "$cache/jdk/bin/java.exe" -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:-PrintWarnings \
     --enable-native-access=ALL-UNNAMED \
     -Dferrule.root="Z:$root" -cp 'C:\lib\*' dev.ferrule.testing.Runner "$@" </dev/null 2>&1 | sed -u 's/\r$//'
 )

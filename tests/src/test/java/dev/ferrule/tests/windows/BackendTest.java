@@ -220,7 +220,7 @@ class BackendTest extends OnWindows {
                 Stream.of(System.getProperty("java.class.path").split(";", -1))
                         .filter(jar ->
                                 jar.matches(
-                                        ".*(ferrule-(generated|posix|linux|windows|samples)|picocli)[^\\\\]*"))
+                                        ".*(ferrule-(generated|posix|linux|aio|windows|samples)|picocli)[^\\\\]*"))
                         .collect(Collectors.joining(";"));
         Spawn java =
                 Spawn.of(
