@@ -86,7 +86,7 @@ class DocsTest {
         import module dev.ferrule.aio;
         import module dev.ferrule.windows;
 
-        class Example { public static void main(String[] args) throws Exception {
+        class Example { static Fd socket; public static void main(String[] args) throws Exception {
         %s
         } }
         """
@@ -177,7 +177,7 @@ class DocsTest {
         List<Snippet> snippets =
                 find(sources, "\\{@snippet :\n(.*?)\n *\\* }\n *\\*(?:/|\n| @| <)");
         for (Snippet snippet : snippets) {
-            compile(snippet.code.replaceAll("(?m)^ *\\*", "")).stream()
+            compile(snippet.code.replaceAll("(?m)^ *\\*( static final)?", "")).stream()
                     .map(mistake -> mistake.getMessage(Locale.ROOT))
                     .filter(mistake ->
                             !mistake.matches(

@@ -32,7 +32,7 @@ import java.util.OptionalLong;
  *
  * {@snippet :
  * try (PipeEnds pipe = Io.pipe()) {
- *     Io.writeFully(pipe.write(), "ping".getBytes(UTF_8));
+ *     Io.writeFully(pipe.write(), "ping".getBytes(StandardCharsets.UTF_8));
  *     int count = Io.read(pipe.read(), new byte[16], Duration.ofSeconds(1));
  * }
  * }

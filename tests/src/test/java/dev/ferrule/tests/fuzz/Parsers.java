@@ -128,7 +128,9 @@ public final class Parsers {
         Optional<IpAddress> ip = IpAddress.tryParse(text);
         ip.ifPresent(read -> {
             assertThat(IpAddress.parse(read.toString())).isEqualTo(read);
-            assertThat(read.toJdk()).isEqualTo(InetAddress.ofLiteral(text.replaceFirst("%.*", "")));
+            // Reading a literal, the JDK turns a mapped address into IPv4.
+            assertThat(InetAddress.ofLiteral(read.toJdk().getHostAddress().replaceFirst("%.*", "")))
+                    .isEqualTo(InetAddress.ofLiteral(text.replaceFirst("%.*", "")));
         });
         InetSockAddr withPort;
         try {
