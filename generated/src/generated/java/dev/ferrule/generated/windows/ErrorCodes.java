@@ -3,7 +3,6 @@ package dev.ferrule.generated.windows;
 
 /** From windows.h, ntstatus.h. */
 public final class ErrorCodes {
-    public static final int FACILITY_WIN32 = 7;
     public static final int WIN32_HRESULT = -2147024896;
     public static final int FORMAT_MESSAGE_FROM_SYSTEM = 4096;
     public static final int FORMAT_MESSAGE_IGNORE_INSERTS = 512;
@@ -123,19 +122,13 @@ public final class ErrorCodes {
     public static final int WSAEHOSTDOWN = 10064;
     public static final int WSAEHOSTUNREACH = 10065;
     public static final int STATUS_FILE_IS_A_DIRECTORY = -1073741638;
-    public static final int STATUS_NOT_A_DIRECTORY = -1073741565;
     public static final int STATUS_DELETE_PENDING = -1073741738;
     public static final int STATUS_FILE_DELETED = -1073741533;
-    public static final int STATUS_CANNOT_DELETE = -1073741535;
     public static final int STATUS_INVALID_INFO_CLASS = -1073741821;
     public static final int STATUS_INVALID_PARAMETER = -1073741811;
     public static final int STATUS_NOT_SUPPORTED = -1073741637;
     public static final int STATUS_NOT_IMPLEMENTED = -1073741822;
     public static final int STATUS_INVALID_DEVICE_REQUEST = -1073741808;
-    public static final int STATUS_OBJECT_NAME_NOT_FOUND = -1073741772;
-    public static final int STATUS_IO_REPARSE_TAG_NOT_HANDLED = -1073741191;
-    public static final int STATUS_ACCESS_DENIED = -1073741790;
-    public static final int STATUS_BUFFER_OVERFLOW = -2147483643;
 
     private ErrorCodes() {}
 }

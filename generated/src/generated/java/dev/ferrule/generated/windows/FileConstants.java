@@ -16,7 +16,6 @@ public final class FileConstants {
     public static final int FILE_READ_ATTRIBUTES = 128;
     public static final int FILE_WRITE_ATTRIBUTES = 256;
     public static final int FILE_LIST_DIRECTORY = 1;
-    public static final int FILE_TRAVERSE = 32;
     public static final int FILE_EXECUTE = 32;
     public static final int FILE_SHARE_READ = 1;
     public static final int FILE_SHARE_WRITE = 2;
@@ -54,10 +53,8 @@ public final class FileConstants {
     public static final int FILE_NON_DIRECTORY_FILE = 64;
     public static final int FILE_SYNCHRONOUS_IO_NONALERT = 32;
     public static final int FILE_OPEN_REPARSE_POINT = 2097152;
-    public static final int FILE_OPEN_FOR_BACKUP_INTENT = 16384;
     public static final int FILE_WRITE_THROUGH = 2;
     public static final int FILE_NO_INTERMEDIATE_BUFFERING = 8;
-    public static final int FILE_DELETE_ON_CLOSE = 4096;
     public static final int OBJ_CASE_INSENSITIVE = 64;
     public static final int FILE_TYPE_DISK = 1;
     public static final int FILE_TYPE_CHAR = 2;
@@ -106,7 +103,6 @@ public final class FileConstants {
     public static final int PIPE_ACCESS_DUPLEX = 3;
     public static final int PIPE_TYPE_MESSAGE = 4;
     public static final int PIPE_READMODE_MESSAGE = 2;
-    public static final int PIPE_WAIT = 0;
     public static final int PIPE_NOWAIT = 1;
     public static final int PIPE_REJECT_REMOTE_CLIENTS = 8;
     public static final int PIPE_UNLIMITED_INSTANCES = 255;

@@ -5,7 +5,6 @@ package dev.ferrule.generated.windows;
 public final class NtConstants {
     public static final int FileDispositionInformationEx = 64;
     public static final int FileRenameInformationEx = 65;
-    public static final int SYMLINK_FLAG_RELATIVE = 1;
     public static final int MOUNT_POINT_PATH_OFFSET = 16;
     public static final int REPARSE_DATA_BUFFER_HEADER_SIZE = 8;
 

@@ -11,51 +11,6 @@ public final class WinJobobjectBasicAccountingInformation {
     public static final int SIZE = 48;
     public static final int ALIGNMENT = 8;
 
-    public static final int TotalUserTime_QuadPart$OFFSET = 0;
-    public static final int TotalUserTime_QuadPart$SIZE = 8;
-
-    public static long TotalUserTime_QuadPart(MemorySegment memory, long at) {
-        return Members.int64(memory, at + TotalUserTime_QuadPart$OFFSET);
-    }
-
-    public static long TotalUserTime_QuadPart(ByteBuffer memory, int at) {
-        return Members.int64(memory, at + TotalUserTime_QuadPart$OFFSET);
-    }
-
-    public static void TotalUserTime_QuadPart(MemorySegment memory, long at, long value) {
-        Members.set(memory, at + TotalUserTime_QuadPart$OFFSET, TotalUserTime_QuadPart$SIZE, value);
-    }
-
-    public static final int TotalKernelTime_QuadPart$OFFSET = 8;
-    public static final int TotalKernelTime_QuadPart$SIZE = 8;
-
-    public static long TotalKernelTime_QuadPart(MemorySegment memory, long at) {
-        return Members.int64(memory, at + TotalKernelTime_QuadPart$OFFSET);
-    }
-
-    public static long TotalKernelTime_QuadPart(ByteBuffer memory, int at) {
-        return Members.int64(memory, at + TotalKernelTime_QuadPart$OFFSET);
-    }
-
-    public static void TotalKernelTime_QuadPart(MemorySegment memory, long at, long value) {
-        Members.set(memory, at + TotalKernelTime_QuadPart$OFFSET, TotalKernelTime_QuadPart$SIZE, value);
-    }
-
-    public static final int TotalProcesses$OFFSET = 36;
-    public static final int TotalProcesses$SIZE = 4;
-
-    public static long TotalProcesses(MemorySegment memory, long at) {
-        return Members.int32(memory, at + TotalProcesses$OFFSET) & 0xffff_ffffL;
-    }
-
-    public static long TotalProcesses(ByteBuffer memory, int at) {
-        return Members.int32(memory, at + TotalProcesses$OFFSET) & 0xffff_ffffL;
-    }
-
-    public static void TotalProcesses(MemorySegment memory, long at, long value) {
-        Members.set(memory, at + TotalProcesses$OFFSET, TotalProcesses$SIZE, value);
-    }
-
     public static final int ActiveProcesses$OFFSET = 40;
     public static final int ActiveProcesses$SIZE = 4;
 
@@ -73,9 +28,6 @@ public final class WinJobobjectBasicAccountingInformation {
 
     public static StructLayout layout() {
         return Members.struct("JOBOBJECT_BASIC_ACCOUNTING_INFORMATION", SIZE, ALIGNMENT,
-                Members.scalar("TotalUserTime_QuadPart", TotalUserTime_QuadPart$OFFSET, TotalUserTime_QuadPart$SIZE),
-                Members.scalar("TotalKernelTime_QuadPart", TotalKernelTime_QuadPart$OFFSET, TotalKernelTime_QuadPart$SIZE),
-                Members.scalar("TotalProcesses", TotalProcesses$OFFSET, TotalProcesses$SIZE),
                 Members.scalar("ActiveProcesses", ActiveProcesses$OFFSET, ActiveProcesses$SIZE));
     }
 

@@ -101,21 +101,6 @@ public final class WinReparseDataBuffer {
         Members.set(memory, at + SymbolicLinkReparseBuffer_PrintNameLength$OFFSET, SymbolicLinkReparseBuffer_PrintNameLength$SIZE, value);
     }
 
-    public static final int SymbolicLinkReparseBuffer_Flags$OFFSET = 16;
-    public static final int SymbolicLinkReparseBuffer_Flags$SIZE = 4;
-
-    public static long SymbolicLinkReparseBuffer_Flags(MemorySegment memory, long at) {
-        return Members.int32(memory, at + SymbolicLinkReparseBuffer_Flags$OFFSET) & 0xffff_ffffL;
-    }
-
-    public static long SymbolicLinkReparseBuffer_Flags(ByteBuffer memory, int at) {
-        return Members.int32(memory, at + SymbolicLinkReparseBuffer_Flags$OFFSET) & 0xffff_ffffL;
-    }
-
-    public static void SymbolicLinkReparseBuffer_Flags(MemorySegment memory, long at, long value) {
-        Members.set(memory, at + SymbolicLinkReparseBuffer_Flags$OFFSET, SymbolicLinkReparseBuffer_Flags$SIZE, value);
-    }
-
     public static final int SymbolicLinkReparseBuffer_PathBuffer$OFFSET = 20;
     public static final int SymbolicLinkReparseBuffer_PathBuffer$SIZE = 0;
 
@@ -127,7 +112,6 @@ public final class WinReparseDataBuffer {
                 Members.scalar("SymbolicLinkReparseBuffer_SubstituteNameLength", SymbolicLinkReparseBuffer_SubstituteNameLength$OFFSET, SymbolicLinkReparseBuffer_SubstituteNameLength$SIZE),
                 Members.scalar("SymbolicLinkReparseBuffer_PrintNameOffset", SymbolicLinkReparseBuffer_PrintNameOffset$OFFSET, SymbolicLinkReparseBuffer_PrintNameOffset$SIZE),
                 Members.scalar("SymbolicLinkReparseBuffer_PrintNameLength", SymbolicLinkReparseBuffer_PrintNameLength$OFFSET, SymbolicLinkReparseBuffer_PrintNameLength$SIZE),
-                Members.scalar("SymbolicLinkReparseBuffer_Flags", SymbolicLinkReparseBuffer_Flags$OFFSET, SymbolicLinkReparseBuffer_Flags$SIZE),
                 Members.bytes("SymbolicLinkReparseBuffer_PathBuffer", SymbolicLinkReparseBuffer_PathBuffer$OFFSET, SymbolicLinkReparseBuffer_PathBuffer$SIZE));
     }
 

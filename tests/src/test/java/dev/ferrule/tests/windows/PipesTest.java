@@ -24,6 +24,7 @@ import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.time.Duration;
 import java.util.List;
 import java.util.UUID;
 import org.junit.jupiter.api.Test;
@@ -150,6 +151,33 @@ class PipesTest extends OnWindows {
             assertThat(Io.read(server, buffer)).isOne();
             assertThat(Io.write(server, buffer)).isEqualTo(2);
             assertThat(List.of(client.read(), client.read())).containsExactly((int) 'A', (int) '-');
+        }
+    }
+
+    @Test
+    void aClientWaitsForAFreeInstance() throws IOException {
+        assertFails(Errno.ENOENT, () -> NamedPipes.waitNamedPipe(name, LONG));
+        try (Fd server = NamedPipes.createNamedPipe(name, PipeMode.DUPLEX, false)) {
+            assertThat(NamedPipes.waitNamedPipe(name, Duration.ZERO)).isTrue();
+            new RandomAccessFile(name, "rw").close();
+            assertFails(Errno.EBUSY, () -> client(AccessMask.GENERIC_READ));
+            assertThat(NamedPipes.waitNamedPipe(name, SHORT)).isFalse();
+            Thread.currentThread().interrupt();
+            assertFails(Errno.ECANCELED, () -> NamedPipes.waitNamedPipe(name, LONG));
+            assertThat(Thread.interrupted()).isTrue();
+
+            Background<Boolean> second =
+                    Background.start(() -> {
+                        boolean free = NamedPipes.waitNamedPipe(name, LONG);
+                        try (var client = new RandomAccessFile(name, "rw")) {
+                            client.write(ascii("next"));
+                        }
+                        return free;
+                    });
+            NamedPipes.disconnectNamedPipe(server);
+            NamedPipes.connectNamedPipe(server);
+            assertThat(text(Io.readAll(server))).isEqualTo("next");
+            assertThat(second.join()).isTrue();
         }
     }
 }

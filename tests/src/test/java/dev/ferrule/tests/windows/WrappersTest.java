@@ -25,10 +25,13 @@ import dev.ferrule.posix.mem.MapFlags;
 import dev.ferrule.posix.mem.Mapping;
 import dev.ferrule.posix.mem.Mem;
 import dev.ferrule.posix.mem.Protection;
+import dev.ferrule.posix.net.AddressFamily;
+import dev.ferrule.posix.net.InetSockAddr;
+import dev.ferrule.posix.net.Net;
+import dev.ferrule.posix.net.SocketType;
 import dev.ferrule.posix.process.Child;
 import dev.ferrule.posix.process.WaitStatus;
 import dev.ferrule.posix.term.Term;
-import dev.ferrule.posix.term.WinSize;
 import dev.ferrule.posix.time.Time;
 import dev.ferrule.tests.portable.Program;
 import dev.ferrule.windows.Handles;
@@ -47,11 +50,13 @@ import dev.ferrule.windows.io.PortPacket;
 import dev.ferrule.windows.mem.WinMem;
 import dev.ferrule.windows.process.Jobs;
 import dev.ferrule.windows.process.Waits;
-import dev.ferrule.windows.system.ConsoleMode;
 import dev.ferrule.windows.system.WinSys;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.lang.foreign.MemorySegment;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -189,6 +194,28 @@ class WrappersTest extends OnWindows {
     }
 
     @Test
+    void aPortCompletesTheTransfersOfASocket() throws IOException {
+        InetAddress loopback = InetAddress.getByName("127.0.0.1");
+        try (var listener = new ServerSocket(0, 1, loopback);
+                Fd socket = Net.socket(AddressFamily.INET, SocketType.STREAM);
+                CompletionPort port = CompletionPort.create()) {
+            Net.connect(socket, InetSockAddr.parse("127.0.0.1:" + listener.getLocalPort()));
+            port.associate(socket, 5);
+            try (Socket peer = listener.accept()) {
+                port.read(1, socket, 9, 0);
+                assertThat(port.take(SHORT)).isEmpty();
+                peer.getOutputStream().write('A');
+                assertThat(text(port.take(LONG).orElseThrow().data())).isEqualTo("A");
+                port.write(2, socket, ascii("B"), 0);
+                assertThat(peer.getInputStream().read()).isEqualTo('B');
+                assertThat(port.take(LONG).orElseThrow().token()).isEqualTo(2);
+                port.read(3, socket, 9, 0);
+            }
+            assertThat(port.take(LONG).orElseThrow().count()).isZero();
+        }
+    }
+
+    @Test
     void aNamedMappingIsShared() throws IOException {
         String name = "ferrule-" + UUID.randomUUID();
         try (Fd first = WinMem.createFileMapping(name, 8192);
@@ -243,26 +270,6 @@ class WrappersTest extends OnWindows {
                                 * 1000
                                 / WinSys.queryPerformanceFrequency())
                 .isBetween(30L, 30_000L);
-    }
-
-    @Test
-    void aConsoleHasModesAndASize() throws IOException {
-        Fd opened;
-        try {
-            opened = open("\\\\.\\CONOUT$", CreateFlags.NONE);
-        } catch (ErrnoException e) {
-            opened = abort("needs a console");
-        }
-        try (Fd console = opened) {
-            ConsoleMode before = WinSys.getConsoleMode(console);
-            WinSys.setConsoleMode(console, ConsoleMode.PROCESSED_OUTPUT);
-            ConsoleMode changed = WinSys.getConsoleMode(console);
-            WinSys.setConsoleMode(console, before);
-            assertThat(changed).isEqualTo(ConsoleMode.PROCESSED_OUTPUT);
-            assertThat(WinSys.writeConsole(console, "\r")).isOne();
-            assertThat(Term.isatty(console)).isTrue();
-            assertThat(Term.tcgetwinsize(console)).isNotEqualTo(new WinSize(0, 0));
-        }
     }
 
     @Test

@@ -880,48 +880,6 @@ public final class Win32 {
         static final MethodHandle HANDLE = Dlls.link("ws2_32", "WSAIoctl", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS), true);
     }
 
-    /** {@code int WSARecv(SOCKET s, LPWSABUF lpBuffers, DWORD dwBufferCount, LPDWORD lpNumberOfBytesRecvd, LPDWORD lpFlags, LPWSAOVERLAPPED lpOverlapped, LPWSAOVERLAPPED_COMPLETION_ROUTINE lpCompletionRoutine)}. */
-    public static long WSARecv(Scratch scratch, long s, MemorySegment lpBuffers, int dwBufferCount, MemorySegment lpNumberOfBytesRecvd, MemorySegment lpFlags, MemorySegment lpOverlapped, MemorySegment lpCompletionRoutine) {
-        try {
-            int result = (int) LinkedWSARecv.HANDLE.invokeExact(scratch.callState(), s, lpBuffers, dwBufferCount, lpNumberOfBytesRecvd, lpFlags, lpOverlapped, lpCompletionRoutine);
-            return result == -1 ? Codes.win32(scratch.errno()) : Integer.toUnsignedLong(result);
-        } catch (Throwable thrown) {
-            throw Dlls.rethrow(thrown);
-        }
-    }
-
-    private static final class LinkedWSARecv {
-        static final MethodHandle HANDLE = Dlls.link("ws2_32", "WSARecv", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS), true);
-    }
-
-    /** {@code int WSASend(SOCKET s, LPWSABUF lpBuffers, DWORD dwBufferCount, LPDWORD lpNumberOfBytesSent, DWORD dwFlags, LPWSAOVERLAPPED lpOverlapped, LPWSAOVERLAPPED_COMPLETION_ROUTINE lpCompletionRoutine)}. */
-    public static long WSASend(Scratch scratch, long s, MemorySegment lpBuffers, int dwBufferCount, MemorySegment lpNumberOfBytesSent, int dwFlags, MemorySegment lpOverlapped, MemorySegment lpCompletionRoutine) {
-        try {
-            int result = (int) LinkedWSASend.HANDLE.invokeExact(scratch.callState(), s, lpBuffers, dwBufferCount, lpNumberOfBytesSent, dwFlags, lpOverlapped, lpCompletionRoutine);
-            return result == -1 ? Codes.win32(scratch.errno()) : Integer.toUnsignedLong(result);
-        } catch (Throwable thrown) {
-            throw Dlls.rethrow(thrown);
-        }
-    }
-
-    private static final class LinkedWSASend {
-        static final MethodHandle HANDLE = Dlls.link("ws2_32", "WSASend", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS), true);
-    }
-
-    /** {@code WINBOOL AcceptEx(SOCKET sListenSocket, SOCKET sAcceptSocket, PVOID lpOutputBuffer, DWORD dwReceiveDataLength, DWORD dwLocalAddressLength, DWORD dwRemoteAddressLength, LPDWORD lpdwBytesReceived, LPOVERLAPPED lpOverlapped)}. */
-    public static long AcceptEx(Scratch scratch, long sListenSocket, long sAcceptSocket, MemorySegment lpOutputBuffer, int dwReceiveDataLength, int dwLocalAddressLength, int dwRemoteAddressLength, MemorySegment lpdwBytesReceived, MemorySegment lpOverlapped) {
-        try {
-            int result = (int) LinkedAcceptEx.HANDLE.invokeExact(scratch.callState(), sListenSocket, sAcceptSocket, lpOutputBuffer, dwReceiveDataLength, dwLocalAddressLength, dwRemoteAddressLength, lpdwBytesReceived, lpOverlapped);
-            return result == 0 ? Codes.win32(scratch.errno()) : Integer.toUnsignedLong(result);
-        } catch (Throwable thrown) {
-            throw Dlls.rethrow(thrown);
-        }
-    }
-
-    private static final class LinkedAcceptEx {
-        static final MethodHandle HANDLE = Dlls.link("mswsock", "AcceptEx", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS), true);
-    }
-
     /** {@code LPVOID VirtualAlloc(LPVOID lpAddress, SIZE_T dwSize, DWORD flAllocationType, DWORD flProtect)}. */
     public static long VirtualAlloc(Scratch scratch, MemorySegment lpAddress, long dwSize, int flAllocationType, int flProtect) {
         try {

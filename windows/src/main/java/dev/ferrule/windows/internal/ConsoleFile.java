@@ -3,6 +3,7 @@ package dev.ferrule.windows.internal;
 import static dev.ferrule.generated.Errnos.EAGAIN;
 import static dev.ferrule.generated.IoConstants.POLLIN;
 import static dev.ferrule.generated.IoConstants.POLLOUT;
+import static dev.ferrule.generated.windows.ErrorCodes.WAIT_TIMEOUT;
 import static dev.ferrule.generated.windows.KernelConstants.ENABLE_LINE_INPUT;
 import static dev.ferrule.generated.windows.KernelConstants.KEY_EVENT;
 import static dev.ferrule.windows.internal.Codes.check;
@@ -48,6 +49,14 @@ final class ConsoleFile extends DataFile {
             took(scratch, result.charAt(result.length() - 1), result.length() == limit);
         }
         return result;
+    }
+
+    /** Takes the next event, or returns {@code WAIT_TIMEOUT} if there is none. */
+    synchronized long takeEvent(Scratch scratch, MemorySegment event, MemorySegment count) {
+        check(Win32.GetNumberOfConsoleInputEvents(scratch, handle, count));
+        return count.get(JAVA_INT, 0) == 0
+                ? WAIT_TIMEOUT
+                : Win32.ReadConsoleInputW(scratch, handle, event, 1, count);
     }
 
     private void took(Scratch scratch, int last, boolean filled) {

@@ -37,6 +37,11 @@ public final class KernelObjects {
         return Descriptor.owned(FileTable.add(new Section(check(result))));
     }
 
+    /** Returns a descriptor that owns a handle to a process. */
+    public static Fd process(Scratch scratch, int pid, int access) {
+        return Descriptor.owned(FileTable.add(ProcessFile.open(scratch, pid, access)));
+    }
+
     /** Returns a descriptor that owns the server's end of a named pipe. */
     public static Fd pipeServer(Scratch scratch, long result, boolean messages) {
         KernelObject file = DataFile.of(scratch, check(result));

@@ -1,12 +1,20 @@
 package dev.ferrule.windows.internal;
 
+import static dev.ferrule.generated.Errnos.EINVAL;
 import static dev.ferrule.generated.Errnos.ENOTTY;
+import static dev.ferrule.generated.windows.ErrorCodes.WAIT_TIMEOUT;
+import static dev.ferrule.windows.internal.Codes.check;
 import static dev.ferrule.windows.internal.Codes.refuse;
 
 import dev.ferrule.generated.WinsizeStruct;
 import dev.ferrule.generated.windows.WinConsoleScreenBufferInfo;
+import dev.ferrule.generated.windows.WinInputRecord;
+import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.internal.Scratch;
+import dev.ferrule.posix.io.Fd;
 import java.lang.foreign.MemorySegment;
+import java.util.List;
+import java.util.Optional;
 import java.util.regex.Pattern;
 
 /** The console, and the pipes that pass for a terminal. */
@@ -14,7 +22,35 @@ public final class Terminals {
     private static final Pattern CYGWIN_PTY =
             Pattern.compile("\\\\(msys|cygwin)-\\p{XDigit}+-pty\\d+-(from|to)-master.*");
 
+    /** A read may give less than was asked for, so no limit need cost more memory than this. */
+    private static final int LONGEST_READ = 8192;
+
     private Terminals() {}
+
+    /** Reads up to so many units of text from a console's input. */
+    public static String readText(Scratch scratch, int fd, int limit) {
+        ConsoleFile console = FileTable.get(fd, ConsoleFile.class, ENOTTY);
+        refuse(limit <= 0, EINVAL);
+        return console.readText(scratch, Math.min(limit, LONGEST_READ));
+    }
+
+    /** Returns the next {@code INPUT_RECORD} of a console's input, or nothing at the deadline. */
+    public static Optional<MemorySegment> readEvent(Scratch scratch, Fd fd, long deadline)
+            throws ErrnoException {
+        ConsoleFile console =
+                FileTable.get(scratch.pin("ReadConsoleInputW", fd), ConsoleFile.class, ENOTTY);
+        MemorySegment event = scratch.allocate(WinInputRecord.SIZE);
+        MemorySegment count = scratch.cell(0);
+        long result =
+                KernelObjects.inTurns(
+                        List.of(fd),
+                        deadline,
+                        millis -> {
+                            check(Win32.WaitForSingleObject(scratch, console.handle, millis));
+                            return console.takeEvent(scratch, event, count);
+                        });
+        return result == WAIT_TIMEOUT ? Optional.empty() : Optional.of(event);
+    }
 
     static boolean isCygwinPty(Scratch scratch, OpenFile file) {
         return file instanceof PipeFile pipe

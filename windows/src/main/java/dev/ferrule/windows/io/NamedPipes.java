@@ -1,5 +1,6 @@
 package dev.ferrule.windows.io;
 
+import static dev.ferrule.generated.windows.ErrorCodes.WAIT_TIMEOUT;
 import static dev.ferrule.generated.windows.FileConstants.PIPE_READMODE_MESSAGE;
 import static dev.ferrule.generated.windows.FileConstants.PIPE_REJECT_REMOTE_CLIENTS;
 import static dev.ferrule.generated.windows.FileConstants.PIPE_TYPE_MESSAGE;
@@ -8,13 +9,17 @@ import static dev.ferrule.windows.internal.Codes.check;
 import static java.lang.foreign.MemorySegment.NULL;
 
 import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.internal.Deadline;
 import dev.ferrule.posix.io.Fd;
 import dev.ferrule.windows.internal.Calls;
 import dev.ferrule.windows.internal.KernelObjects;
 import dev.ferrule.windows.internal.Wide;
 import dev.ferrule.windows.internal.Win32;
+import java.lang.foreign.MemorySegment;
+import java.time.Duration;
+import java.util.List;
 
-/** The server of a named pipe. A client opens the name as it does a file. */
+/** Named pipes. A client opens the name as it does a file. */
 public final class NamedPipes {
     private static final int BUFFER_SIZE = 64 << 10;
 
@@ -68,5 +73,30 @@ public final class NamedPipes {
                 "DisconnectNamedPipe",
                 pipe,
                 (scratch, handle) -> check(Win32.DisconnectNamedPipe(scratch, handle)));
+    }
+
+    /**
+     * Waits until an instance of a pipe is free for a client, as {@code WaitNamedPipeW} does, and
+     * returns false if the time passes. Another client may take it first: opening then gives {@code
+     * EBUSY} again.
+     *
+     * @throws ErrnoException.FileNotFound at once, if the pipe has no instance at all
+     * @throws ErrnoException.Canceled if the thread is interrupted
+     */
+    public static boolean waitNamedPipe(String name, Duration timeout) throws ErrnoException {
+        return Calls.run(
+                "WaitNamedPipeW",
+                name,
+                scratch -> {
+                    MemorySegment wide = Wide.of(scratch, name);
+                    // A time of 0 would stand for one that the server has chosen.
+                    return KernelObjects.inTurns(
+                                    List.of(),
+                                    Deadline.after(timeout),
+                                    millis ->
+                                            Win32.WaitNamedPipeW(
+                                                    scratch, wide, Math.max(1, millis)))
+                            != WAIT_TIMEOUT;
+                });
     }
 }

@@ -3,17 +3,24 @@ package dev.ferrule.windows.mem;
 import static dev.ferrule.generated.Errnos.EINVAL;
 import static dev.ferrule.generated.windows.KernelConstants.INVALID_HANDLE_VALUE;
 import static dev.ferrule.generated.windows.KernelConstants.PAGE_READWRITE;
+import static dev.ferrule.windows.internal.Codes.check;
 import static dev.ferrule.windows.internal.Codes.refuse;
 import static java.lang.foreign.MemorySegment.NULL;
 
+import dev.ferrule.generated.windows.WinMemoryBasicInformation;
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.io.Fd;
 import dev.ferrule.windows.internal.Calls;
 import dev.ferrule.windows.internal.KernelObjects;
 import dev.ferrule.windows.internal.Wide;
 import dev.ferrule.windows.internal.Win32;
+import java.lang.foreign.MemorySegment;
 
-/** File mappings. {@code Mem.mmap} makes a view of one, and is {@code VirtualAlloc} without one. */
+/**
+ * File mappings, and the state of pages. {@code Mem.mmap} makes a view of a file mapping, and is
+ * {@code VirtualAlloc} without one: {@code Protection.NONE} only reserves, {@code Mapping.protect}
+ * commits, and the advice {@code DONTNEED} decommits pages that have no access.
+ */
 public final class WinMem {
     private WinMem() {}
 
@@ -36,6 +43,27 @@ public final class WinMem {
                                     (int) (size >>> Integer.SIZE),
                                     (int) size,
                                     Wide.of(scratch, name)));
+                });
+    }
+
+    /**
+     * Describes the pages that are alike from the one that holds an address on, as {@code
+     * VirtualQuery} does. It touches none of them.
+     *
+     * @throws ErrnoException.InvalidArgument if the address is beyond those of a process
+     */
+    public static MemoryRegion virtualQuery(long address) throws ErrnoException {
+        return Calls.run(
+                "VirtualQuery",
+                scratch -> {
+                    MemorySegment info = scratch.allocate(WinMemoryBasicInformation.SIZE);
+                    check(
+                            Win32.VirtualQuery(
+                                    scratch,
+                                    MemorySegment.ofAddress(address),
+                                    info,
+                                    info.byteSize()));
+                    return new MemoryRegion(info);
                 });
     }
 }

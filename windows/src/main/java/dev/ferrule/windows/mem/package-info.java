@@ -1,2 +1,2 @@
-/** File mappings that have names. */
+/** File mappings that have names, and the state of virtual memory. */
 package dev.ferrule.windows.mem;

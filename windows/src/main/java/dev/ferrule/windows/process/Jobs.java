@@ -46,6 +46,16 @@ public final class Jobs {
 
     /** Puts a running child in a job, as {@code AssignProcessToJobObject} does. */
     public static void assignProcessToJobObject(Fd job, Child child) throws ErrnoException {
+        assignProcessToJobObject(job, child.fd());
+    }
+
+    /**
+     * Puts a process from {@link WinProcess#openProcess} in a job.
+     *
+     * @throws ErrnoException.AccessDenied unless it was opened with {@code SET_QUOTA} and {@code
+     *     TERMINATE}
+     */
+    public static void assignProcessToJobObject(Fd job, Fd process) throws ErrnoException {
         String call = "AssignProcessToJobObject";
         Calls.on(
                 call,
@@ -53,7 +63,7 @@ public final class Jobs {
                 (scratch, handle) ->
                         check(
                                 Win32.AssignProcessToJobObject(
-                                        scratch, handle, Calls.handle(scratch, call, child.fd()))));
+                                        scratch, handle, Calls.handle(scratch, call, process))));
     }
 
     /** Ends every process of a job with an exit code, as {@code TerminateJobObject} does. */

@@ -1,2 +1,2 @@
-/** Job objects, events and waits. */
+/** Other processes, job objects, events and waits. */
 package dev.ferrule.windows.process;

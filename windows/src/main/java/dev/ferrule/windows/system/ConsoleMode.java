@@ -18,6 +18,25 @@ public final class ConsoleMode extends Flags<ConsoleMode> {
     /** {@code ENABLE_ECHO_INPUT}. */
     public static final ConsoleMode ECHO_INPUT = new ConsoleMode(KernelConstants.ENABLE_ECHO_INPUT);
 
+    /** {@code ENABLE_WINDOW_INPUT}. */
+    public static final ConsoleMode WINDOW_INPUT =
+            new ConsoleMode(KernelConstants.ENABLE_WINDOW_INPUT);
+
+    /**
+     * {@code ENABLE_MOUSE_INPUT}. In the mode {@link #QUICK_EDIT_MODE} the console keeps the mouse
+     * for itself.
+     */
+    public static final ConsoleMode MOUSE_INPUT =
+            new ConsoleMode(KernelConstants.ENABLE_MOUSE_INPUT);
+
+    /** {@code ENABLE_QUICK_EDIT_MODE}, which changes only with {@link #EXTENDED_FLAGS} set. */
+    public static final ConsoleMode QUICK_EDIT_MODE =
+            new ConsoleMode(KernelConstants.ENABLE_QUICK_EDIT_MODE);
+
+    /** {@code ENABLE_EXTENDED_FLAGS}. */
+    public static final ConsoleMode EXTENDED_FLAGS =
+            new ConsoleMode(KernelConstants.ENABLE_EXTENDED_FLAGS);
+
     /** {@code ENABLE_VIRTUAL_TERMINAL_INPUT}. */
     public static final ConsoleMode VIRTUAL_TERMINAL_INPUT =
             new ConsoleMode(KernelConstants.ENABLE_VIRTUAL_TERMINAL_INPUT);

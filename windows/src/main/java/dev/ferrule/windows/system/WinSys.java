@@ -5,12 +5,16 @@ import static java.lang.foreign.MemorySegment.NULL;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 
 import dev.ferrule.posix.ErrnoException;
+import dev.ferrule.posix.internal.Deadline;
 import dev.ferrule.posix.io.Fd;
 import dev.ferrule.windows.internal.Calls;
 import dev.ferrule.windows.internal.Clocks;
+import dev.ferrule.windows.internal.Terminals;
 import dev.ferrule.windows.internal.Wide;
 import dev.ferrule.windows.internal.Win32;
 import java.lang.foreign.MemorySegment;
+import java.time.Duration;
+import java.util.Optional;
 
 /**
  * The console and the performance counter. Random bytes, the environment and the time of day are in
@@ -59,6 +63,47 @@ public final class WinSys {
                                     NULL));
                     return count.get(JAVA_INT, 0);
                 });
+    }
+
+    /**
+     * Reads up to {@code limit} units of typed text whatever the console's code page, as {@code
+     * ReadConsoleW} does. In the mode {@code LINE_INPUT} it waits for a whole line, which ends in
+     * CR LF, and keeps what doesn't fit for the next read.
+     *
+     * @throws ErrnoException {@code ENOTTY} unless it is a console's input
+     * @throws ErrnoException.InvalidArgument unless the limit is positive
+     */
+    public static String readConsole(Fd console, int limit) throws ErrnoException {
+        String call = "ReadConsoleW";
+        return Calls.run(
+                call, scratch -> Terminals.readText(scratch, scratch.pin(call, console), limit));
+    }
+
+    /**
+     * Takes the next event from a console's input, as {@code ReadConsoleInputW} does, or nothing if
+     * the time passes. That time holds only while nothing else reads the console.
+     *
+     * @throws ErrnoException {@code ENOTTY} unless it is a console's input
+     * @throws ErrnoException.Canceled if the thread is interrupted
+     */
+    public static Optional<ConsoleEvent> readConsoleInput(Fd console, Duration timeout)
+            throws ErrnoException {
+        return Calls.run(
+                "ReadConsoleInputW",
+                scratch ->
+                        Terminals.readEvent(scratch, console, Deadline.after(timeout))
+                                .map(ConsoleEvents::decode));
+    }
+
+    /**
+     * Drops the events that a console's input has queued, as {@code FlushConsoleInputBuffer} does.
+     * The handle needs the right to write.
+     */
+    public static void flushConsoleInputBuffer(Fd console) throws ErrnoException {
+        Calls.on(
+                "FlushConsoleInputBuffer",
+                console,
+                (scratch, handle) -> check(Win32.FlushConsoleInputBuffer(scratch, handle)));
     }
 
     /** Returns the performance counter. */
