@@ -19,6 +19,7 @@ public final class WinsockConstants {
     public static final int WSA_FLAG_NO_HANDLE_INHERIT = 128;
     public static final int WINSOCK_VERSION = 514;
     public static final int SIO_UDP_CONNRESET = -1744830452;
+    public static final int SO_UPDATE_ACCEPT_CONTEXT = 28683;
     public static final int POLLRDNORM = 256;
     public static final int POLLRDBAND = 512;
     public static final int POLLWRNORM = 16;

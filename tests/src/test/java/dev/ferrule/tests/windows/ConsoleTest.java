@@ -69,7 +69,7 @@ class ConsoleTest extends OnWindows {
         public static void main(String[] args) throws IOException {
             try (Fd in = Fs.open("CONIN$", OpenFlags.RDWR)) {
                 var scenes = new Scenes(in);
-                WinSys.flushConsoleInputBuffer(in);
+                Kernel32.call("FlushConsoleInputBuffer", Handles.handleOf(in));
                 switch (args[0]) {
                     case "events" -> scenes.events();
                     case "lines" -> scenes.lines();
@@ -119,8 +119,6 @@ class ConsoleTest extends OnWindows {
                     .contains(new ConsoleEvent.BufferSize(100, 40));
             assertThat(WinSys.readConsoleInput(in, LONG))
                     .contains(new ConsoleEvent.Other(MENU_EVENT));
-            type("dropped");
-            WinSys.flushConsoleInputBuffer(in);
             assertThat(WinSys.readConsoleInput(in, SHORT)).isEmpty();
             Thread.currentThread().interrupt();
             assertFails(Errno.ECANCELED, () -> WinSys.readConsoleInput(in, LONG));

@@ -155,6 +155,14 @@ class PipesTest extends OnWindows {
     }
 
     @Test
+    void aFirstInstanceNeedsAFreeName() throws IOException {
+        PipeMode first = PipeMode.DUPLEX.or(PipeMode.FIRST_PIPE_INSTANCE);
+        try (Fd _ = NamedPipes.createNamedPipe(name, first, false)) {
+            assertFails(Errno.EACCES, () -> NamedPipes.createNamedPipe(name, first, false));
+        }
+    }
+
+    @Test
     void aClientWaitsForAFreeInstance() throws IOException {
         assertFails(Errno.ENOENT, () -> NamedPipes.waitNamedPipe(name, LONG));
         try (Fd server = NamedPipes.createNamedPipe(name, PipeMode.DUPLEX, false)) {

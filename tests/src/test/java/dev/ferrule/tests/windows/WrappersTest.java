@@ -5,6 +5,7 @@ import static dev.ferrule.posix.io.OpenFlags.RDONLY;
 import static dev.ferrule.posix.io.OpenFlags.RDWR;
 import static dev.ferrule.posix.io.OpenFlags.WRONLY;
 import static dev.ferrule.testing.Bytes.ascii;
+import static dev.ferrule.testing.Bytes.random;
 import static dev.ferrule.testing.Bytes.text;
 import static dev.ferrule.testing.Failures.assertFails;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
@@ -65,6 +66,7 @@ import org.junit.jupiter.api.Test;
 
 class WrappersTest extends OnWindows {
     private static final AccessMask BOTH = AccessMask.GENERIC_READ.or(AccessMask.GENERIC_WRITE);
+    private static final InetAddress LOOPBACK = InetAddress.ofLiteral("127.0.0.1");
 
     private static Fd open(String path, CreateFlags flags) throws IOException {
         return WinFs.createFile(
@@ -195,8 +197,7 @@ class WrappersTest extends OnWindows {
 
     @Test
     void aPortCompletesTheTransfersOfASocket() throws IOException {
-        InetAddress loopback = InetAddress.getByName("127.0.0.1");
-        try (var listener = new ServerSocket(0, 1, loopback);
+        try (var listener = new ServerSocket(0, 1, LOOPBACK);
                 Fd socket = Net.socket(AddressFamily.INET, SocketType.STREAM);
                 CompletionPort port = CompletionPort.create()) {
             Net.connect(socket, InetSockAddr.parse("127.0.0.1:" + listener.getLocalPort()));
@@ -213,6 +214,54 @@ class WrappersTest extends OnWindows {
             }
             assertThat(port.take(LONG).orElseThrow().count()).isZero();
         }
+    }
+
+    @Test
+    void aPortAcceptsAndCancelsOnClose() throws IOException {
+        try (Fd listener = Net.socket(AddressFamily.INET, SocketType.STREAM);
+                Fd first = Net.socket(AddressFamily.INET, SocketType.STREAM);
+                Fd spare = Net.socket(AddressFamily.INET, SocketType.STREAM);
+                Fd event = Waits.createEvent(true)) {
+            Net.bind(listener, InetSockAddr.parse("127.0.0.1:0"));
+            Net.listen(listener, 2);
+            int number = ((InetSockAddr) Net.getsockname(listener)).port();
+            try (CompletionPort port = CompletionPort.create()) {
+                port.associate(listener, 5);
+                assertFails(Errno.ENOTSOCK, () -> port.accept(1, listener, event));
+                port.accept(2, listener, first);
+                assertThat(port.take(SHORT)).isEmpty();
+                try (var peer = new Socket(LOOPBACK, number)) {
+                    PortPacket done = port.take(LONG).orElseThrow();
+                    assertThat(List.of(done.key(), done.token(), done.count()))
+                            .containsExactly(5L, 2L, 0L);
+                    assertThat(Net.getpeername(first))
+                            .isEqualTo(InetSockAddr.parse("127.0.0.1:" + peer.getLocalPort()));
+                    assertFails(Errno.ETIMEDOUT, () -> Io.read(first, new byte[1], SHORT));
+                    Io.writeFully(first, ascii("A"));
+                    assertThat(peer.getInputStream().read()).isEqualTo('A');
+                }
+                port.accept(3, listener, spare);
+            }
+            try (var peer = new Socket(LOOPBACK, number);
+                    Fd second = Net.accept(listener)) {
+                Io.writeFully(second, ascii("B"));
+                assertThat(peer.getInputStream().read()).isEqualTo('B');
+            }
+        }
+    }
+
+    @Test
+    void aPortTransfersSectorsOfAnUnbufferedFile() throws IOException {
+        byte[] data = random(4096);
+        try (Fd file = open(dir + "/a", CreateFlags.OVERLAPPED.or(CreateFlags.NO_BUFFERING));
+                CompletionPort port = CompletionPort.create()) {
+            port.associate(file, 0);
+            port.write(1, file, data, 0);
+            assertThat(port.take(LONG).orElseThrow().count()).isEqualTo(data.length);
+            port.read(2, file, data.length, 0);
+            assertThat(port.take(LONG).orElseThrow().data()).isEqualTo(data);
+        }
+        assertThat(dir.resolve("a")).hasBinaryContent(data);
     }
 
     @Test

@@ -880,6 +880,20 @@ public final class Win32 {
         static final MethodHandle HANDLE = Dlls.link("ws2_32", "WSAIoctl", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS, ValueLayout.ADDRESS), true);
     }
 
+    /** {@code WINBOOL AcceptEx(SOCKET sListenSocket, SOCKET sAcceptSocket, PVOID lpOutputBuffer, DWORD dwReceiveDataLength, DWORD dwLocalAddressLength, DWORD dwRemoteAddressLength, LPDWORD lpdwBytesReceived, LPOVERLAPPED lpOverlapped)}. */
+    public static long AcceptEx(Scratch scratch, long sListenSocket, long sAcceptSocket, MemorySegment lpOutputBuffer, int dwReceiveDataLength, int dwLocalAddressLength, int dwRemoteAddressLength, MemorySegment lpdwBytesReceived, MemorySegment lpOverlapped) {
+        try {
+            int result = (int) LinkedAcceptEx.HANDLE.invokeExact(scratch.callState(), sListenSocket, sAcceptSocket, lpOutputBuffer, dwReceiveDataLength, dwLocalAddressLength, dwRemoteAddressLength, lpdwBytesReceived, lpOverlapped);
+            return result == 0 ? Codes.win32(scratch.errno()) : Integer.toUnsignedLong(result);
+        } catch (Throwable thrown) {
+            throw Dlls.rethrow(thrown);
+        }
+    }
+
+    private static final class LinkedAcceptEx {
+        static final MethodHandle HANDLE = Dlls.link("mswsock", "AcceptEx", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.JAVA_INT, ValueLayout.ADDRESS, ValueLayout.ADDRESS), true);
+    }
+
     /** {@code LPVOID VirtualAlloc(LPVOID lpAddress, SIZE_T dwSize, DWORD flAllocationType, DWORD flProtect)}. */
     public static long VirtualAlloc(Scratch scratch, MemorySegment lpAddress, long dwSize, int flAllocationType, int flProtect) {
         try {
@@ -1662,20 +1676,6 @@ public final class Win32 {
 
     private static final class LinkedPeekConsoleInputW {
         static final MethodHandle HANDLE = Dlls.link("kernel32", "PeekConsoleInputW", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG, ValueLayout.ADDRESS, ValueLayout.JAVA_INT, ValueLayout.ADDRESS), true);
-    }
-
-    /** {@code WINBOOL FlushConsoleInputBuffer(HANDLE hConsoleInput)}. */
-    public static long FlushConsoleInputBuffer(Scratch scratch, long hConsoleInput) {
-        try {
-            int result = (int) LinkedFlushConsoleInputBuffer.HANDLE.invokeExact(scratch.callState(), hConsoleInput);
-            return result == 0 ? Codes.win32(scratch.errno()) : Integer.toUnsignedLong(result);
-        } catch (Throwable thrown) {
-            throw Dlls.rethrow(thrown);
-        }
-    }
-
-    private static final class LinkedFlushConsoleInputBuffer {
-        static final MethodHandle HANDLE = Dlls.link("kernel32", "FlushConsoleInputBuffer", FunctionDescriptor.of(ValueLayout.JAVA_INT, ValueLayout.JAVA_LONG), true);
     }
 
     /** {@code void GetSystemTimePreciseAsFileTime(LPFILETIME lpSystemTimeAsFileTime)}. */

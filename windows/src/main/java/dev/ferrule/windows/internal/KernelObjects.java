@@ -3,7 +3,9 @@ package dev.ferrule.windows.internal;
 import static dev.ferrule.generated.Errnos.EBADF;
 import static dev.ferrule.generated.Errnos.ECANCELED;
 import static dev.ferrule.generated.Errnos.EINVAL;
+import static dev.ferrule.generated.Errnos.ENOTSOCK;
 import static dev.ferrule.generated.Errnos.EOPNOTSUPP;
+import static dev.ferrule.generated.IoConstants.STDERR_FILENO;
 import static dev.ferrule.generated.windows.ErrorCodes.ERROR_NO_DATA;
 import static dev.ferrule.generated.windows.ErrorCodes.ERROR_PIPE_CONNECTED;
 import static dev.ferrule.generated.windows.ErrorCodes.ERROR_SEM_TIMEOUT;
@@ -16,6 +18,7 @@ import dev.ferrule.posix.internal.Descriptor;
 import dev.ferrule.posix.internal.Scratch;
 import dev.ferrule.posix.internal.TimedWait;
 import dev.ferrule.posix.io.Fd;
+import java.lang.foreign.MemorySegment;
 import java.util.List;
 import java.util.function.IntToLongFunction;
 
@@ -96,6 +99,33 @@ public final class KernelObjects {
                         && !(file instanceof DataFile data && data.overlapped),
                 EINVAL);
         return file.handle;
+    }
+
+    /** Returns one more descriptor for what a number stands for. */
+    public static Fd another(int fd) {
+        return Descriptor.owned(FileTable.duplicate(fd, STDERR_FILENO + 1));
+    }
+
+    /** Starts {@code AcceptEx}. The memory for the addresses must last until that has ended. */
+    public static long startAccept(
+            Scratch scratch, int listener, int socket, MemorySegment names, MemorySegment state) {
+        int room = (int) names.byteSize() / 2;
+        return Win32.AcceptEx(
+                scratch,
+                FileTable.get(listener, SocketFile.class, ENOTSOCK).handle,
+                FileTable.get(socket, SocketFile.class, ENOTSOCK).handle,
+                names,
+                0,
+                room,
+                room,
+                scratch.cell(0),
+                state);
+    }
+
+    /** Makes what {@code AcceptEx} has connected a socket like one from {@code accept}. */
+    public static long finishAccept(Scratch scratch, int listener, int socket) {
+        return FileTable.get(socket, SocketFile.class, ENOTSOCK)
+                .acceptedFrom(scratch, FileTable.get(listener, SocketFile.class, ENOTSOCK));
     }
 
     /**

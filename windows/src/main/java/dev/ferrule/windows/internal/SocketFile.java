@@ -172,7 +172,7 @@ final class SocketFile extends KernelObject {
     }
 
     /** Takes the options that Winsock doesn't know of, and so doesn't pass on. */
-    void inherit(SocketFile listener) {
+    private void inherit(SocketFile listener) {
         receiveTimeout = listener.receiveTimeout;
         sendTimeout = listener.sendTimeout;
         reusesAddress = listener.reusesAddress;
@@ -225,6 +225,22 @@ final class SocketFile extends KernelObject {
             socket.inherit(this);
             return socket.register(scratch, socketFlags);
         }
+    }
+
+    /** Until this, a socket that {@code AcceptEx} has connected has no peer and default modes. */
+    long acceptedFrom(Scratch scratch, SocketFile listener) {
+        inherit(listener);
+        long result =
+                Win32.setsockopt(
+                        scratch,
+                        handle,
+                        WinsockConstants.SOL_SOCKET,
+                        WinsockConstants.SO_UPDATE_ACCEPT_CONTEXT,
+                        scratch.cell(listener.handle),
+                        Long.BYTES);
+        return result < 0
+                ? result
+                : Win32.ioctlsocket(scratch, handle, WinsockConstants.FIONBIO, scratch.cell(1));
     }
 
     long shutdown(Scratch scratch, int how) {

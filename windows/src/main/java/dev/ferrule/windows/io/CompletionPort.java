@@ -16,10 +16,12 @@ import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
 import dev.ferrule.generated.windows.WinOverlapped;
 import dev.ferrule.generated.windows.WinOverlappedEntry;
+import dev.ferrule.generated.windows.WinSockaddrIn6;
 import dev.ferrule.posix.ErrnoException;
 import dev.ferrule.posix.internal.Deadline;
+import dev.ferrule.posix.internal.Scratch;
 import dev.ferrule.posix.io.Fd;
-import dev.ferrule.posix.io.Io;
+import dev.ferrule.posix.mem.Mem;
 import dev.ferrule.windows.internal.Calls;
 import dev.ferrule.windows.internal.Codes;
 import dev.ferrule.windows.internal.KernelObjects;
@@ -29,8 +31,10 @@ import java.lang.foreign.MemorySegment;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
 
 /**
  * An I/O completion port. It owns the memory of each operation until that has ended, so nothing
@@ -39,15 +43,75 @@ import java.util.concurrent.ConcurrentHashMap;
 public final class CompletionPort implements AutoCloseable {
     private static final String TAKE = "GetQueuedCompletionStatusEx";
     private static final int CLOSING_TURN_MILLIS = 20;
+    private static final int SECTOR = 512;
 
-    /** An operation under way. Its own descriptor keeps the handle open. */
+    /** For each of its two addresses {@code AcceptEx} wants 16 bytes more than they take. */
+    private static final int ADDRESS_ROOM = WinSockaddrIn6.SIZE + 16;
+
+    private enum Kind {
+        READ("ReadFile"),
+        WRITE("WriteFile"),
+        ACCEPT("AcceptEx");
+
+        final String call;
+
+        Kind(String call) {
+            this.call = call;
+        }
+    }
+
+    /** An operation under way. Its own descriptors keep the handles open. */
     private record Pending(
-            Fd file,
-            long handle,
+            Kind kind,
             long token,
-            boolean reads,
+            Fd file,
+            @Nullable Fd accepted,
+            long handle,
             MemorySegment state,
-            MemorySegment buffer) {}
+            MemorySegment buffer)
+            implements AutoCloseable {
+        long start(Scratch scratch) throws ErrnoException {
+            if (accepted != null) {
+                return KernelObjects.startAccept(
+                        scratch,
+                        scratch.pin(kind.call, file),
+                        scratch.pin(kind.call, accepted),
+                        buffer,
+                        state);
+            }
+            int size = (int) buffer.byteSize();
+            return kind == Kind.READ
+                    ? Win32.ReadFile(scratch, handle, buffer, size, NULL, state)
+                    : Win32.WriteFile(scratch, handle, buffer, size, NULL, state);
+        }
+
+        /** Returns the result, once Windows has queued the packet. */
+        long finish(long count) throws ErrnoException {
+            int status = (int) WinOverlapped.Internal(state, 0);
+            if (status < 0) {
+                int error = Codes.toWin32(status);
+                boolean ended = error == ERROR_HANDLE_EOF || error == ERROR_BROKEN_PIPE;
+                return kind == Kind.READ && ended ? count : Codes.ntstatus(status);
+            }
+            Fd socket = accepted;
+            return socket == null
+                    ? count
+                    : Calls.run(
+                            kind.call,
+                            scratch ->
+                                    KernelObjects.finishAccept(
+                                            scratch,
+                                            scratch.pin(kind.call, file),
+                                            scratch.pin(kind.call, socket)));
+        }
+
+        @Override
+        public void close() throws ErrnoException {
+            try (Fd _ = accepted) {
+                file.close();
+            }
+        }
+    }
 
     private final Fd port;
     private final Map<Long, Pending> pending = new ConcurrentHashMap<>();
@@ -101,10 +165,10 @@ public final class CompletionPort implements AutoCloseable {
 
     /**
      * Starts a read of an associated file. If that fails at once it throws, and no packet comes; at
-     * the end of a file the error is then {@code ENODATA}.
+     * the end of a file the error is then {@code ENODATA}, and at the end of a pipe {@code EPIPE}.
      */
     public void read(long token, Fd file, int length, long offset) throws ErrnoException {
-        start("ReadFile", token, file, true, Arena.ofAuto().allocate(length), offset);
+        start(Kind.READ, token, file, null, buffer(length), offset);
     }
 
     /**
@@ -112,22 +176,34 @@ public final class CompletionPort implements AutoCloseable {
      * and no packet comes.
      */
     public void write(long token, Fd file, byte[] data, long offset) throws ErrnoException {
-        start(
-                "WriteFile",
-                token,
-                file,
-                false,
-                Arena.ofAuto().allocate(data.length).copyFrom(MemorySegment.ofArray(data)),
-                offset);
+        MemorySegment copy = buffer(data.length).copyFrom(MemorySegment.ofArray(data));
+        start(Kind.WRITE, token, file, null, copy, offset);
+    }
+
+    /**
+     * Starts to accept a connection on an associated listener, as {@code AcceptEx} does. If that
+     * fails at once it throws, and no packet comes.
+     *
+     * @param socket a new socket of the listener's family, neither bound nor connected. It is the
+     *     connection once the packet has been taken and tells of no error
+     */
+    public void accept(long token, Fd listener, Fd socket) throws ErrnoException {
+        Objects.requireNonNull(socket);
+        start(Kind.ACCEPT, token, listener, socket, buffer(2 * ADDRESS_ROOM), 0);
+    }
+
+    /** An unbuffered file takes only whole sectors, and only in memory that is aligned to one. */
+    private static MemorySegment buffer(int size) {
+        return Arena.ofAuto().allocate(size, size % SECTOR == 0 ? Mem.getpagesize() : Long.BYTES);
     }
 
     private synchronized void start(
-            String call, long token, Fd file, boolean reads, MemorySegment buffer, long offset)
+            Kind kind, long token, Fd file, @Nullable Fd socket, MemorySegment buffer, long offset)
             throws ErrnoException {
         Calls.run(
-                call,
+                kind.call,
                 scratch -> {
-                    int number = scratch.pin(call, file);
+                    int number = scratch.pin(kind.call, file);
                     refuse(closing, EBADF);
                     refuse(offset < 0 || !KernelObjects.hasPort(number, this), EINVAL);
                     MemorySegment state =
@@ -135,22 +211,32 @@ public final class CompletionPort implements AutoCloseable {
                     WinOverlapped.Offset(state, 0, offset);
                     WinOverlapped.OffsetHigh(state, 0, offset >>> Integer.SIZE);
                     long handle = KernelObjects.overlapped(number);
-                    var operation = new Pending(Io.dup(file), handle, token, reads, state, buffer);
-                    pending.put(state.address(), operation);
-                    int size = (int) buffer.byteSize();
-                    long result =
-                            reads
-                                    ? Win32.ReadFile(scratch, handle, buffer, size, NULL, state)
-                                    : Win32.WriteFile(scratch, handle, buffer, size, NULL, state);
-                    if (result < 0
-                            && !Codes.is(result, ERROR_IO_PENDING)
-                            && !Codes.is(result, ERROR_MORE_DATA)) {
-                        pending.remove(state.address());
-                        operation.file.close();
-                        check(Codes.is(result, ERROR_HANDLE_EOF) ? -ENODATA : result);
-                    }
-                    return result;
+                    Fd accepted =
+                            socket == null
+                                    ? null
+                                    : KernelObjects.another(scratch.pin(kind.call, socket));
+                    Fd own = KernelObjects.another(number);
+                    var operation = new Pending(kind, token, own, accepted, handle, state, buffer);
+                    launch(scratch, operation);
+                    return operation;
                 });
+    }
+
+    private void launch(Scratch scratch, Pending operation) throws ErrnoException {
+        pending.put(operation.state.address(), operation);
+        boolean started = false;
+        try {
+            long result = operation.start(scratch);
+            if (!Codes.is(result, ERROR_IO_PENDING) && !Codes.is(result, ERROR_MORE_DATA)) {
+                check(Codes.is(result, ERROR_HANDLE_EOF) ? -ENODATA : result);
+            }
+            started = true;
+        } finally {
+            if (!started) {
+                pending.remove(operation.state.address());
+                operation.close();
+            }
+        }
     }
 
     /**
@@ -183,18 +269,13 @@ public final class CompletionPort implements AutoCloseable {
         if (done == null) {
             return new PortPacket(key, 0, count, new byte[0]);
         }
-        done.file.close();
-        int status = (int) WinOverlapped.Internal(done.state, 0);
-        boolean ended =
-                done.reads
-                        && status < 0
-                        && (Codes.toWin32(status) == ERROR_HANDLE_EOF
-                                || Codes.toWin32(status) == ERROR_BROKEN_PIPE);
-        return new PortPacket(
-                key,
-                done.token,
-                status >= 0 || ended ? count : Codes.ntstatus(status),
-                done.buffer.asSlice(0, done.reads ? count : 0).toArray(JAVA_BYTE));
+        try (done) {
+            return new PortPacket(
+                    key,
+                    done.token,
+                    done.finish(count),
+                    done.buffer.asSlice(0, done.kind == Kind.READ ? count : 0).toArray(JAVA_BYTE));
+        }
     }
 
     /** Cancels what is under way, waits until Windows has let go of it, and closes the port. */

@@ -27,9 +27,11 @@ public final class NamedPipes {
 
     /**
      * Creates an instance of a pipe that takes no remote clients, as {@code CreateNamedPipeW} does.
+     * It has the default access control list, by which <b>any local user may open it to read</b>.
      *
      * @param name such as {@code \\.\pipe\name}
      * @param messages whether each write stays one message
+     * @throws ErrnoException.AccessDenied if the name is taken, with {@code FIRST_PIPE_INSTANCE}
      */
     public static Fd createNamedPipe(String name, PipeMode mode, boolean messages)
             throws ErrnoException {

@@ -22,13 +22,14 @@ public final class PortPacket {
         return key;
     }
 
-    /** Returns the token of the read or write, or 0 for a posted packet. */
+    /** Returns the token of the operation, or 0 for a posted packet. */
     public long token() {
         return token;
     }
 
     /**
-     * Returns the count of bytes, which is 0 at the end of a file, or throws the operation's error.
+     * Returns the count of bytes, which is 0 at the end of a file and for an accept, or throws the
+     * operation's error.
      */
     public long count() throws ErrnoException {
         return Errors.check("GetQueuedCompletionStatusEx", result);

@@ -44,13 +44,17 @@ public final class Jobs {
                 });
     }
 
-    /** Puts a running child in a job, as {@code AssignProcessToJobObject} does. */
+    /**
+     * Puts a running child in a job, as {@code AssignProcessToJobObject} does. If the job has all
+     * the processes that it may have, the call fails and Windows ends the child.
+     */
     public static void assignProcessToJobObject(Fd job, Child child) throws ErrnoException {
         assignProcessToJobObject(job, child.fd());
     }
 
     /**
-     * Puts a process from {@link WinProcess#openProcess} in a job.
+     * As {@link #assignProcessToJobObject(Fd, Child)}, for what {@link WinProcess#openProcess}
+     * gave.
      *
      * @throws ErrnoException.AccessDenied unless it was opened with {@code SET_QUOTA} and {@code
      *     TERMINATE}

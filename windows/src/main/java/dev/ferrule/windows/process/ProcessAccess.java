@@ -9,10 +9,12 @@ public final class ProcessAccess extends Flags<ProcessAccess> {
     public static final ProcessAccess NONE = new ProcessAccess(0);
 
     /** {@code PROCESS_TERMINATE}. */
-    public static final ProcessAccess TERMINATE = new ProcessAccess(KernelConstants.PROCESS_TERMINATE);
+    public static final ProcessAccess TERMINATE =
+            new ProcessAccess(KernelConstants.PROCESS_TERMINATE);
 
     /** {@code PROCESS_SET_QUOTA}: with {@link #TERMINATE}, the right to put it in a job. */
-    public static final ProcessAccess SET_QUOTA = new ProcessAccess(KernelConstants.PROCESS_SET_QUOTA);
+    public static final ProcessAccess SET_QUOTA =
+            new ProcessAccess(KernelConstants.PROCESS_SET_QUOTA);
 
     private ProcessAccess(int bits) {
         super(bits);

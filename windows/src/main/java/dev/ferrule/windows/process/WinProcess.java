@@ -63,7 +63,9 @@ public final class WinProcess {
                 });
     }
 
-    /** Returns the path of a running process's program, as {@code QueryFullProcessImageNameW} does. */
+    /**
+     * Returns the path of a running process's program, as {@code QueryFullProcessImageNameW} does.
+     */
     public static String queryFullProcessImageName(Fd process) throws ErrnoException {
         return Calls.on(
                 "QueryFullProcessImageNameW",

@@ -15,7 +15,8 @@ public final class ControlKeys extends Flags<ControlKeys> {
     public static final ControlKeys LEFT_ALT = new ControlKeys(KernelConstants.LEFT_ALT_PRESSED);
 
     /** {@code RIGHT_CTRL_PRESSED}. */
-    public static final ControlKeys RIGHT_CTRL = new ControlKeys(KernelConstants.RIGHT_CTRL_PRESSED);
+    public static final ControlKeys RIGHT_CTRL =
+            new ControlKeys(KernelConstants.RIGHT_CTRL_PRESSED);
 
     /** {@code LEFT_CTRL_PRESSED}. */
     public static final ControlKeys LEFT_CTRL = new ControlKeys(KernelConstants.LEFT_CTRL_PRESSED);

@@ -95,17 +95,6 @@ public final class WinSys {
                                 .map(ConsoleEvents::decode));
     }
 
-    /**
-     * Drops the events that a console's input has queued, as {@code FlushConsoleInputBuffer} does.
-     * The handle needs the right to write.
-     */
-    public static void flushConsoleInputBuffer(Fd console) throws ErrnoException {
-        Calls.on(
-                "FlushConsoleInputBuffer",
-                console,
-                (scratch, handle) -> check(Win32.FlushConsoleInputBuffer(scratch, handle)));
-    }
-
     /** Returns the performance counter. */
     public static long queryPerformanceCounter() throws ErrnoException {
         return Calls.run("QueryPerformanceCounter", Clocks::counter);
