@@ -11,21 +11,6 @@ public final class WinSockaddrIn6 {
     public static final int SIZE = 28;
     public static final int ALIGNMENT = 4;
 
-    public static final int sin6_family$OFFSET = 0;
-    public static final int sin6_family$SIZE = 2;
-
-    public static long sin6_family(MemorySegment memory, long at) {
-        return Members.int16(memory, at + sin6_family$OFFSET);
-    }
-
-    public static long sin6_family(ByteBuffer memory, int at) {
-        return Members.int16(memory, at + sin6_family$OFFSET);
-    }
-
-    public static void sin6_family(MemorySegment memory, long at, long value) {
-        Members.set(memory, at + sin6_family$OFFSET, sin6_family$SIZE, value);
-    }
-
     public static final int sin6_port$OFFSET = 2;
     public static final int sin6_port$SIZE = 2;
 
@@ -76,7 +61,6 @@ public final class WinSockaddrIn6 {
 
     public static StructLayout layout() {
         return Members.struct("SOCKADDR_IN6", SIZE, ALIGNMENT,
-                Members.scalar("sin6_family", sin6_family$OFFSET, sin6_family$SIZE),
                 Members.scalar("sin6_port", sin6_port$OFFSET, sin6_port$SIZE),
                 Members.scalar("sin6_flowinfo", sin6_flowinfo$OFFSET, sin6_flowinfo$SIZE),
                 Members.bytes("sin6_addr", sin6_addr$OFFSET, sin6_addr$SIZE),

@@ -5,7 +5,9 @@ import static dev.ferrule.testing.Bytes.random;
 import static dev.ferrule.testing.Bytes.text;
 import static dev.ferrule.testing.Failures.assertFails;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.abort;
 
 import dev.ferrule.posix.Errno;
 import dev.ferrule.posix.io.Fd;
@@ -157,7 +159,14 @@ class PipesTest extends OnWindows {
     @Test
     void aFirstInstanceNeedsAFreeName() throws IOException {
         PipeMode first = PipeMode.DUPLEX.or(PipeMode.FIRST_PIPE_INSTANCE);
-        try (Fd _ = NamedPipes.createNamedPipe(name, first, false)) {
+        try (Fd _ = NamedPipes.createNamedPipe(name, first, false);
+                Arena arena = Arena.ofConfined()) {
+            long wide = arena.allocateFrom(name, UTF_16LE).address();
+            int twin = Kernel32.call("CreateNamedPipeW", wide, first.bits(), 0, 255, 0, 0, 0, 0);
+            if (twin != -1) {
+                Kernel32.call("CloseHandle", twin);
+                abort("needs a CreateNamedPipeW that heeds FIRST_PIPE_INSTANCE, unlike Wine 8's");
+            }
             assertFails(Errno.EACCES, () -> NamedPipes.createNamedPipe(name, first, false));
         }
     }
