@@ -19,6 +19,7 @@ import dev.ferrule.posix.process.Child;
 import dev.ferrule.posix.process.WaitStatus;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
@@ -187,6 +188,11 @@ public sealed class AioCalls permits Aio {
         return run(Op.openat(dir, path, flags, mode));
     }
 
+    /** As {@link #openat(Fd, String, OpenFlags, int)}, for a {@link Path}. */
+    public final Fd openat(Fd dir, Path path, OpenFlags flags, int mode) throws ErrnoException {
+        return run(Op.openat(dir, path, flags, mode));
+    }
+
     /**
      * Runs {@link Op#close}.
      *
@@ -205,12 +211,22 @@ public sealed class AioCalls permits Aio {
         return run(Op.statx(dir, path, flags));
     }
 
+    /** As {@link #statx(Fd, String, AtFlags)}, for a {@link Path}. */
+    public final Statx statx(Fd dir, Path path, AtFlags flags) throws ErrnoException {
+        return run(Op.statx(dir, path, flags));
+    }
+
     /**
      * Runs {@link Op#renameat}.
      *
      * @throws ErrnoException.FileNotFound if it is missing
      */
     public final void renameat(Fd fromDir, String from, Fd toDir, String to) throws ErrnoException {
+        run(Op.renameat(fromDir, from, toDir, to));
+    }
+
+    /** As {@link #renameat(Fd, String, Fd, String)}, for a {@link Path}. */
+    public final void renameat(Fd fromDir, Path from, Fd toDir, Path to) throws ErrnoException {
         run(Op.renameat(fromDir, from, toDir, to));
     }
 
@@ -223,6 +239,11 @@ public sealed class AioCalls permits Aio {
         run(Op.unlinkat(dir, path, flags));
     }
 
+    /** As {@link #unlinkat(Fd, String, AtFlags)}, for a {@link Path}. */
+    public final void unlinkat(Fd dir, Path path, AtFlags flags) throws ErrnoException {
+        run(Op.unlinkat(dir, path, flags));
+    }
+
     /**
      * Runs {@link Op#mkdirat}.
      *
@@ -232,12 +253,22 @@ public sealed class AioCalls permits Aio {
         run(Op.mkdirat(dir, path, mode));
     }
 
+    /** As {@link #mkdirat(Fd, String, int)}, for a {@link Path}. */
+    public final void mkdirat(Fd dir, Path path, int mode) throws ErrnoException {
+        run(Op.mkdirat(dir, path, mode));
+    }
+
     /**
      * Runs {@link Op#symlinkat}.
      *
      * @throws ErrnoException.PathAlreadyExists if anything is there
      */
     public final void symlinkat(String target, Fd dir, String path) throws ErrnoException {
+        run(Op.symlinkat(target, dir, path));
+    }
+
+    /** As {@link #symlinkat(String, Fd, String)}, for a {@link Path}. */
+    public final void symlinkat(Path target, Fd dir, Path path) throws ErrnoException {
         run(Op.symlinkat(target, dir, path));
     }
 

@@ -6,6 +6,7 @@ import dev.ferrule.linux.fs.Statx;
 import dev.ferrule.linux.uring.IoUring;
 import dev.ferrule.posix.fs.AtFlags;
 import dev.ferrule.posix.fs.Fs;
+import dev.ferrule.posix.internal.PathForm;
 import dev.ferrule.posix.io.Fd;
 import dev.ferrule.posix.io.OpenFlags;
 import dev.ferrule.posix.net.AddressFamily;
@@ -18,6 +19,7 @@ import dev.ferrule.posix.poll.PollEvents;
 import dev.ferrule.posix.process.Child;
 import dev.ferrule.posix.process.WaitStatus;
 import java.lang.foreign.MemorySegment;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -148,6 +150,11 @@ public final class Op<T> {
                         dir));
     }
 
+    /** As {@link #openat(Fd, String, OpenFlags, int)}, for a {@link Path}. */
+    public static Op<Fd> openat(Fd dir, Path path, OpenFlags flags, int mode) {
+        return openat(dir, PathForm.NIO.text(path), flags, mode);
+    }
+
     /**
      * Closes a descriptor, as {@link Fd#close} does. If this is canceled, the descriptor stays
      * open.
@@ -161,6 +168,11 @@ public final class Op<T> {
         Objects.requireNonNull(path);
         Objects.requireNonNull(flags);
         return new Op<>(FileActions.stat(dir, path, flags));
+    }
+
+    /** As {@link #statx(Fd, String, AtFlags)}, for a {@link Path}. */
+    public static Op<Statx> statx(Fd dir, Path path, AtFlags flags) {
+        return statx(dir, PathForm.NIO.text(path), flags);
     }
 
     /** Renames a file. */
@@ -177,6 +189,11 @@ public final class Op<T> {
                         toDir));
     }
 
+    /** As {@link #renameat(Fd, String, Fd, String)}, for a {@link Path}. */
+    public static Op<Boolean> renameat(Fd fromDir, Path from, Fd toDir, Path to) {
+        return renameat(fromDir, PathForm.NIO.text(from), toDir, PathForm.NIO.text(to));
+    }
+
     /** Removes a name. */
     public static Op<Boolean> unlinkat(Fd dir, String path, AtFlags flags) {
         Objects.requireNonNull(path);
@@ -188,6 +205,11 @@ public final class Op<T> {
                         (ring, id) -> ring.unlinkat(id, dir, path, flags),
                         () -> Fs.unlinkat(dir, path, flags),
                         dir));
+    }
+
+    /** As {@link #unlinkat(Fd, String, AtFlags)}, for a {@link Path}. */
+    public static Op<Boolean> unlinkat(Fd dir, Path path, AtFlags flags) {
+        return unlinkat(dir, PathForm.NIO.text(path), flags);
     }
 
     /** Makes a directory. */
@@ -202,6 +224,11 @@ public final class Op<T> {
                         dir));
     }
 
+    /** As {@link #mkdirat(Fd, String, int)}, for a {@link Path}. */
+    public static Op<Boolean> mkdirat(Fd dir, Path path, int mode) {
+        return mkdirat(dir, PathForm.NIO.text(path), mode);
+    }
+
     /** Makes a symbolic link. */
     public static Op<Boolean> symlinkat(String target, Fd dir, String path) {
         Objects.requireNonNull(target);
@@ -213,6 +240,11 @@ public final class Op<T> {
                         (ring, id) -> ring.symlinkat(id, target, dir, path),
                         () -> Fs.symlinkat(target, dir, path),
                         dir));
+    }
+
+    /** As {@link #symlinkat(String, Fd, String)}, for a {@link Path}. */
+    public static Op<Boolean> symlinkat(Path target, Fd dir, Path path) {
+        return symlinkat(PathForm.NIO.text(target), dir, PathForm.NIO.text(path));
     }
 
     /** Makes a socket, close-on-exec. */

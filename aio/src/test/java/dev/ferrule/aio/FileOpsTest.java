@@ -30,6 +30,7 @@ import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -65,6 +66,17 @@ class FileOpsTest extends EngineSuite {
         assertThat(sh(dir, "find * -printf '%p %m %l\\n'")).isEqualTo("caf\u00e9 777 d\nd 700 ");
         assertThat(aio.statx(at, "caf\udce9", AtFlags.SYMLINK_NOFOLLOW).type())
                 .isEqualTo(FileType.SYMLINK);
+    }
+
+    @Test
+    void namesAsPaths() throws IOException {
+        aio.mkdirat(at, Path.of("d"), 0700);
+        aio.openat(at, Path.of("d", "f"), RDWR.or(CREAT), 0600).close();
+        aio.symlinkat(Path.of("d", "f"), at, Path.of("s"));
+        aio.renameat(at, Path.of("s"), Fd.CWD, dir.resolve("t"));
+        assertThat(aio.statx(at, Path.of("t"), AtFlags.NONE).permissions()).isEqualTo(0600);
+        aio.unlinkat(at, Path.of("d", "f"), AtFlags.NONE);
+        assertThat(sh(dir, "find * -printf '%p %m %l\\n'")).isEqualTo("d 700 \nt 777 d/f");
     }
 
     @Test

@@ -10,6 +10,7 @@ import dev.ferrule.posix.internal.Errors;
 import dev.ferrule.posix.internal.Parking;
 import dev.ferrule.posix.io.Fd;
 import java.time.Duration;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
@@ -74,6 +75,11 @@ public final class SignalQueue implements AutoCloseable {
             Counters.tryRead(readiness);
         }
         return Optional.ofNullable(next);
+    }
+
+    /** As {@link #read(Duration)}, with no limit. */
+    public SignalInfo read() throws ErrnoException {
+        return read(ChronoUnit.FOREVER.getDuration());
     }
 
     /**

@@ -102,7 +102,7 @@ class SignalsTest {
             }
             List<Long> arrived = new ArrayList<>();
             while (arrived.size() < values.size()) {
-                arrived.add(queue.read(PATIENCE).value().orElseThrow());
+                arrived.add(queue.read().value().orElseThrow());
             }
 
             assertThat(arrived).containsExactlyInAnyOrderElementsOf(values);
