@@ -15,7 +15,7 @@ import java.util.OptionalLong;
  * {@snippet :
  * static final int O_DIRECT = (int) Abi.constant("O_DIRECT").orElseThrow();
  * static final StructLayout STAT = Abi.struct("stat").orElseThrow();
- * static final long ST_SIZE = STAT.byteOffset(PathElement.groupElement("st_size"));
+ * static final long ST_SIZE = STAT.byteOffset(MemoryLayout.PathElement.groupElement("st_size"));
  * }
  */
 public final class Abi {

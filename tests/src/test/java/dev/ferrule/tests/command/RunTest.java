@@ -83,7 +83,7 @@ class RunTest {
         Process run =
                 Shell.start(
                         dir,
-                        "exec env --default-signal $FERRULE run -- sh -c 'trap \"exit 9\" "
+                        "exec $FERRULE run -- sh -c 'trap \"exit 9\" "
                                 + name
                                 + "; echo ready; while :; do sleep 0.05; done'");
         try {

@@ -11,8 +11,8 @@ import java.time.Duration;
 import java.util.List;
 
 /**
- * Runs the standard tools, in the C locale and with the umask 022. {@code $FERRULE} is the
- * launcher.
+ * Runs the standard tools, in the C locale, with the umask 022 and no signal ignored. {@code
+ * $FERRULE} is the launcher.
  */
 public final class Shell {
     private static final Duration LONGEST = Duration.ofMinutes(4);
@@ -42,7 +42,9 @@ public final class Shell {
 
     /** Starts a bash script. The caller must {@link #stop} it. */
     public static Process start(Path dir, String script) {
-        var builder = new ProcessBuilder("bash", "-ec", "umask 022; " + script);
+        var builder =
+                new ProcessBuilder(
+                        "env", "--default-signal", "bash", "-ec", "umask 022; " + script);
         builder.environment().put("LC_ALL", "C");
         builder.environment().put("LANG", "C");
         builder.environment().put("TZ", "UTC");
