@@ -3,8 +3,10 @@ package dev.ferrule.tests.windows;
 import static dev.ferrule.testing.Failures.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.ferrule.linux.process.LinuxProcess;
 import dev.ferrule.posix.Errno;
 import dev.ferrule.posix.io.Fd;
+import dev.ferrule.posix.signal.Signal;
 import dev.ferrule.tests.portable.Program;
 import dev.ferrule.windows.process.Jobs;
 import dev.ferrule.windows.process.ProcessAccess;
@@ -58,6 +60,7 @@ class OtherProcessesTest extends OnWindows {
                 Fd weak = sleeper.open(ProcessAccess.NONE);
                 Fd strong = sleeper.open(ProcessAccess.TERMINATE.or(ProcessAccess.SET_QUOTA))) {
             assertFails(Errno.EACCES, () -> WinProcess.terminateProcess(weak, 1));
+            assertFails(Errno.EPERM, () -> LinuxProcess.pidfdSendSignal(weak, Signal.KILL));
             assertFails(Errno.EACCES, () -> Jobs.assignProcessToJobObject(job, weak));
             Jobs.assignProcessToJobObject(job, strong);
             Jobs.terminateJobObject(job, 42);

@@ -30,11 +30,18 @@ final class ProcessFile extends KernelObject {
     private static final int KILLED = 128 + SIGKILL;
 
     final int pid;
+    private final boolean mayEnd;
     private volatile boolean killed;
 
+    /** For a child, whose handle has every right. */
     ProcessFile(long handle, int pid) {
+        this(handle, pid, PROCESS_TERMINATE);
+    }
+
+    private ProcessFile(long handle, int pid, int access) {
         super(handle);
         this.pid = pid;
+        mayEnd = (access & PROCESS_TERMINATE) != 0;
     }
 
     private boolean hasEnded(Scratch scratch) {
@@ -61,7 +68,7 @@ final class ProcessFile extends KernelObject {
                 Win32.OpenProcess(
                         scratch, access | SYNCHRONIZE | PROCESS_QUERY_LIMITED_INFORMATION, 0, pid);
         refuse(Codes.is(handle, ERROR_INVALID_PARAMETER), ESRCH);
-        try (var process = new ProcessFile(check(handle), pid)) {
+        try (var process = new ProcessFile(check(handle), pid, access)) {
             // Windows ignores the low bits of the id, and so opens a neighbour.
             refuse(check(Win32.GetProcessId(scratch, handle)) != pid, ESRCH);
             process.retain();
@@ -75,6 +82,7 @@ final class ProcessFile extends KernelObject {
         if (signal == 0 || hasEnded(scratch)) {
             return 0;
         }
+        refuse(!mayEnd, EPERM);
         killed = true;
         long result = Win32.TerminateProcess(scratch, handle, KILLED);
         // The handle has the right, so this is a process that is ending already.
