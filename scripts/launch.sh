@@ -1,11 +1,13 @@
 # Sourced by the launchers of the checkout and of the archive, after jdk.sh.
 
-java=("$JAVA_HOME/bin/java" -XX:+UseSerialGC -Xmn16m -XX:-UsePerfData --enable-native-access=dev.ferrule.posix)
+java=("$JAVA_HOME/bin/java" -XX:+UseSerialGC -XX:-UsePerfData --enable-native-access=dev.ferrule.posix)
 
 # launch JARS ARG... becomes the command. FERRULE_JAVA_OPTS adds options for the JVM.
 launch() {
   local jars=$1
   shift
+  # A small young generation stays in the CPU's cache, but a server's waiting requests would overflow it.
+  [[ ${1:-} == echo ]] || java+=(-Xmn16m)
   # These keep every core busy for seconds at most, so the JIT compiler's time counts as much as its result.
   [[ ${1:-} == du || ${1:-} == cp ]] && java+=(-XX:InlineSmallCode=500 -XX:FreqInlineSize=50 -XX:LoopOptsCount=5
     -XX:LoopUnrollLimit=0 -XX:-DoEscapeAnalysis -XX:-UseOnStackReplacement)
