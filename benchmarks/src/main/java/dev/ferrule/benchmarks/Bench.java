@@ -28,6 +28,7 @@ public final class Bench {
         parts.put("sandbox", _ -> SandboxReport.run());
         parts.put("udp", _ -> UdpReport.run());
         parts.put("scaling", ScalingReport::run);
+        parts.put("chart", Chart::run);
         List<String> chosen =
                 args.length > 1
                         ? List.of(args).subList(1, args.length)
