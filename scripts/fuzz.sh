@@ -16,7 +16,7 @@ fuzz() {
     mkdir -p "$cache/$parser"
     count=0
     while read -r name seed; do
-      [[ $name != "$parser" ]] || printf "${seed//%/%%}" >"$cache/$parser/seed-$((count += 1))"
+      [[ $name != "$parser" ]] || printf -- "${seed//%/%%}" >"$cache/$parser/seed-$((count += 1))"
     done <"$seeds"
     echo "== $parser"
     (cd "$cache" && "$JAVA_HOME/bin/java" --enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow \
